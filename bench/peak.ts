@@ -25,7 +25,7 @@ async function peakRate(): Promise<number> {
 
 /** The pairs that the gates really visit: amplitudes that are known to be zero do not count. */
 function visitedPairs(work: Workload): number {
-  const plan = planOf(new Query('peak', circuitOf(work), measurementOf(work)).program);
+  const plan = planOf(new Query('peak', circuitOf(work), measurementOf(work)).routine);
   const options = { build: buildOf('peak', 'native'), precision: 'float32', threads: 1 } as const;
   const geometry = geometryFor(work.qubits, work.batch, options);
   return schedule(plan, geometry)

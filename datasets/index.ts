@@ -14,4 +14,4 @@ export {
   makeMoons,
   makeParity,
 } from './synthetic.js';
-export { type Batch, type BatchOptions, type TensorOptions, toBatches, toTensors } from './tensors.js';
+export { type BatchOptions, type TensorBatch as Batch, type TensorOptions, toBatches, toTensors } from './tensors.js';

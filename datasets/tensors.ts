@@ -5,7 +5,7 @@ import { createRandom, shuffled } from '../src/support/random.js';
 import { checkDataset, type LabelledRows, subset } from './dataset.js';
 
 /** Named as `model.fitDataset` wants them. */
-export type Batch = { xs: tf.Tensor; ys: tf.Tensor2D };
+export type TensorBatch = { xs: tf.Tensor; ys: tf.Tensor2D };
 
 export interface TensorOptions {
   /** The shape of one sample, such as [28, 28, 1]. By default it is a flat row. */
@@ -31,7 +31,7 @@ function countClasses(who: string, { labels, classNames }: LabelledRows): number
 }
 
 /** Checks all of `data` once, and returns the function that turns any part of it into tensors. */
-function converterFor(who: string, data: LabelledRows, options: TensorOptions): (part: LabelledRows) => Batch {
+function converterFor(who: string, data: LabelledRows, options: TensorOptions): (part: LabelledRows) => TensorBatch {
   const width = checkDataset(who, data);
   const { shape = [width], oneHot = Boolean(data.classNames?.length) } = options;
   const extents = checkList(who, 'shape', shape).map((extent, axis) =>
@@ -61,7 +61,7 @@ function converterFor(who: string, data: LabelledRows, options: TensorOptions): 
  * const { xs, ys } = toTensors(train);
  * await model.fit(xs, ys, { epochs: 20 });
  */
-export function toTensors(data: LabelledRows, options: TensorOptions = {}): Batch {
+export function toTensors(data: LabelledRows, options: TensorOptions = {}): TensorBatch {
   return converterFor('toTensors', data, checkOptions('toTensors', options, ['shape', 'oneHot']))(data);
 }
 
@@ -71,7 +71,7 @@ export function toTensors(data: LabelledRows, options: TensorOptions = {}): Batc
  * @example
  * await model.fitDataset(toBatches(train, { batchSize: 16, seed: 1 }), { epochs: 20 });
  */
-export function toBatches(data: LabelledRows, options: BatchOptions = {}): tf.data.Dataset<Batch> {
+export function toBatches(data: LabelledRows, options: BatchOptions = {}): tf.data.Dataset<TensorBatch> {
   const who = 'toBatches';
   const {
     batchSize = 32,

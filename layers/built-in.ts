@@ -1,6 +1,6 @@
 /** tfjs's own layers, which train on every backend that `setup()` starts. */
 import * as tf from '@tensorflow/tfjs';
-import '../src/backend/gradients.js';
+import '../src/tfjs/gradients.js';
 
 export const { sequential, model } = tf;
 /** tfjs calls it `input`, which in ketflow declares a circuit's input. */

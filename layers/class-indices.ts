@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
-import { isGpuBackend } from '../src/engines/choice.js';
 import { shapeText } from '../src/support/checks.js';
 import { sameList, sizeOf } from '../src/support/lists.js';
+import { isGpuBackend } from '../src/tfjs/device.js';
 
 /** Class weights as they are, or class indices made one-hot. */
 export function targetsFor(who: string, yTrue: tf.Tensor, shape: readonly number[]): tf.Tensor {

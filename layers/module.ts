@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { type Numbers, readNumbers } from '../src/circuit/values.js';
+import { type Numbers, readNumbers } from '../src/circuit/expressions/values.js';
 import { checkRecord, describe, shapeText } from '../src/support/checks.js';
 import { sameList } from '../src/support/lists.js';
 import { isTraining, shapesOf, tensorsOf } from './arguments.js';

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
+import { NoiseModel } from '../src/circuit/channels/noise-model.js';
 import { Circuit, checkCircuit } from '../src/circuit/circuit.js';
-import { NoiseModel } from '../src/circuit/noise-model.js';
-import type { ParameterArray } from '../src/circuit/parameters.js';
-import { givenValue, readValue, type Values } from '../src/circuit/values.js';
+import type { ParameterArray } from '../src/circuit/expressions/expression.js';
+import { givenValue, readValue, type Values } from '../src/circuit/expressions/values.js';
 import { obstacleTo } from '../src/engines/choice.js';
 import { type Frequencies, weightFrequencies } from '../src/gradients/frequencies.js';
 import { expval, type Measurement, readMeasurement } from '../src/operators/measurement.js';
@@ -169,9 +169,9 @@ export class QuantumLayer extends tf.layers.Layer {
 
   #frequenciesOf(array: ParameterArray): Frequencies[] {
     if (!this.#frequencies) {
-      const { program, formulas, arrays } = new Query(WHO, this.#circuit, this.measurement);
+      const { routine, formulas, arrays } = new Query(WHO, this.#circuit, this.measurement);
       this.#frequencies = new Map(
-        weightFrequencies(program, formulas.tape).map((own, index) => [arrays[index].name, own]),
+        weightFrequencies(routine, formulas.worksheet).map((own, index) => [arrays[index].name, own]),
       );
     }
     return this.#frequencies.get(array.name) ?? [];

@@ -3,7 +3,7 @@ export type { Bounds } from './loop/box.js';
 export type { Checkpoint } from './loop/checkpoint.js';
 export type { Method } from './loop/method.js';
 export type { Axes, Cost, CostContext, Objective } from './loop/objective.js';
-export type { Iteration, MinimizeOptions, MinimizeResult, StopReason } from './loop/options.js';
+export type { Iteration, MinimizeResult, StopReason } from './loop/options.js';
 export type { MethodName } from './methods/by-name.js';
 export { cmaEs } from './methods/cma-es.js';
 export { cobyla } from './methods/cobyla.js';
@@ -15,6 +15,7 @@ export { nelderMead } from './methods/nelder-mead.js';
 export { powell } from './methods/powell.js';
 export { rotoselect } from './methods/rotoselect.js';
 export { minimize } from './minimize.js';
+export type { MinimizeOptions } from './options.js';
 export {
   cosineDecay,
   exponentialDecay,

@@ -1,11 +1,13 @@
 import { type Run, readCheckpoint } from './loop/checkpoint.js';
 import { Evaluator, Interruption } from './loop/evaluator.js';
-import { drawStream, Loop } from './loop/loop.js';
+import { Loop } from './loop/loop.js';
 import { pointAt } from './loop/method.js';
 import type { Axes, Cost, Objective } from './loop/objective.js';
-import { checkMinimizeOptions, type MinimizeOptions, type MinimizeResult } from './loop/options.js';
+import type { MinimizeResult } from './loop/options.js';
 import { problemOf, readObjective, readStart, WHO } from './loop/problem.js';
+import { drawStream } from './loop/streams.js';
 import { readMethod } from './methods/by-name.js';
+import { checkMinimizeOptions, type MinimizeOptions } from './options.js';
 
 async function evaluateStart(
   objective: Objective,

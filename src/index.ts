@@ -1,12 +1,12 @@
 export type { BackendName } from './backend/choose.js';
+export { NoiseModel, type NoiseModelJson, type ReadoutError } from './circuit/channels/noise-model.js';
 export { Circuit } from './circuit/circuit.js';
 export type { CircuitJson } from './circuit/circuit-json.js';
-export type { Expression, Scalar } from './circuit/expression.js';
-export type { GateName } from './circuit/gates.js';
-export { NoiseModel, type NoiseModelJson, type ReadoutError } from './circuit/noise-model.js';
-export { input, type ParameterArray, weight } from './circuit/parameters.js';
+export type { Expression, ParameterArray, Scalar } from './circuit/expressions/expression.js';
+export { input, weight } from './circuit/expressions/parameters.js';
+export type { Numbers, Values } from './circuit/expressions/values.js';
+export type { GateName } from './circuit/gates/table.js';
 export type { Condition, Register } from './circuit/registers.js';
-export type { Numbers, Values } from './circuit/values.js';
 export type { Engine } from './engines/choice.js';
 export { ComplexTensor } from './engines/tensor/complex-tensor.js';
 export type { Mitigation } from './mitigation/extrapolation.js';

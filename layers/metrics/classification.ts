@@ -1,4 +1,4 @@
-import type { Numbers } from '../../src/circuit/values.js';
+import type { Numbers } from '../../src/circuit/expressions/values.js';
 import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../src/support/checks.js';
 import { groupBy, range } from '../../src/support/lists.js';
 import { checkSameWidth, mean, readColumns, sum } from './columns.js';

@@ -1,4 +1,4 @@
-import { type Numbers, readNumbers } from '../../src/circuit/values.js';
+import { type Numbers, readNumbers } from '../../src/circuit/expressions/values.js';
 import { plural, shapeText } from '../../src/support/checks.js';
 import { range } from '../../src/support/lists.js';
 

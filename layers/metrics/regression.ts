@@ -1,4 +1,4 @@
-import type { Numbers } from '../../src/circuit/values.js';
+import type { Numbers } from '../../src/circuit/expressions/values.js';
 import { determinationOf } from '../../src/support/labels.js';
 import { checkSameWidth, mean, readColumns } from './columns.js';
 

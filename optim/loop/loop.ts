@@ -1,31 +1,14 @@
 import { ProgressReporter } from '../../src/support/progress.js';
-import { createRandom, type Random } from '../../src/support/random.js';
 import { type Checkpoint, checkpointOf, type Run } from './checkpoint.js';
 import { Evaluator, Interruption } from './evaluator.js';
-import type { Point, State, Stepper, Turn } from './method.js';
+import type { Point, State, Stepper } from './method.js';
 import type { Objective } from './objective.js';
-import type { MinimizeOptions, MinimizeResult, Solution, StopReason } from './options.js';
-import { WHO } from './problem.js';
+import type { LoopOptions, MinimizeResult, Solution, StopReason } from './options.js';
+import { turnOf } from './streams.js';
 
 const DEFAULT_TOLERANCE = 1e-6;
 /** Costs this close, relative to their size, differ by rounding alone. */
 const ROUNDING = 8 * Number.EPSILON;
-
-/** A seed far enough from any other's that their iterations' streams do not meet. */
-export function drawStream(who: string, seed: number | undefined): number {
-  return Math.floor(createRandom(who, seed)() * 2 ** 52);
-}
-
-export function turnOf(stream: number, iteration: number): Turn {
-  let random: Random | undefined;
-  return {
-    iteration,
-    random: () => {
-      random ??= createRandom(WHO, stream + iteration);
-      return random();
-    },
-  };
-}
 
 /** The one optimization loop. */
 export class Loop {
@@ -37,7 +20,7 @@ export class Loop {
   constructor(
     private readonly objective: Objective,
     private readonly stepper: Stepper,
-    private readonly options: MinimizeOptions,
+    private readonly options: LoopOptions,
     private readonly run: Run,
   ) {
     this.evaluator = new Evaluator(objective, options, run.stream, run.counts);

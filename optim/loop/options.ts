@@ -1,12 +1,8 @@
-import { checkInteger, checkNumber, checkOptions } from '../../src/support/checks.js';
-import { PROGRESS_OPTIONS, type ProgressOptions } from '../../src/support/progress.js';
-import type { MethodName } from '../methods/by-name.js';
+import type { ProgressOptions } from '../../src/support/progress.js';
 import type { Bounds } from './box.js';
 import type { Checkpoint } from './checkpoint.js';
 import type { Counts } from './evaluator.js';
-import type { Method } from './method.js';
 import type { Axes, NestedNumbers } from './objective.js';
-import { checkFunction, WHO } from './problem.js';
 
 export type StopReason =
   'converged' | 'infeasible' | 'maxIterations' | 'maxEvaluations' | 'notFinite' | 'callback' | 'aborted';
@@ -39,11 +35,9 @@ export interface MinimizeResult extends Solution, Counts {
   readonly checkpoint: Checkpoint;
 }
 
-export interface MinimizeOptions extends ProgressOptions {
+export interface LoopOptions extends ProgressOptions {
   /** A list of numbers, or values by name for an objective that has names. Only `resume` can take its place. */
   start?: ArrayLike<number> | Readonly<Record<string, unknown>>;
-  /** A method, or its name for its default options. The default is 'lbfgsb', and 'spsa' for a noisy objective. */
-  method?: Method | MethodName;
   /** No point outside them is evaluated. */
   bounds?: Bounds;
   /** 1e-6 by default. Slopes and lengths are held against it, and changes of the cost against its square. */
@@ -59,24 +53,4 @@ export interface MinimizeOptions extends ProgressOptions {
   onIteration?(iteration: Iteration): unknown;
   /** The progress bar's text. The default is the method's name. */
   label?: string;
-}
-
-export function checkMinimizeOptions(options: MinimizeOptions): void {
-  const { tolerance, maxIterations, maxEvaluations, onIteration } = checkOptions(WHO, options, [
-    'start',
-    'method',
-    'bounds',
-    'tolerance',
-    'maxIterations',
-    'maxEvaluations',
-    'seed',
-    'resume',
-    'onIteration',
-    'label',
-    ...PROGRESS_OPTIONS,
-  ]);
-  if (tolerance !== undefined) checkNumber(WHO, 'tolerance', tolerance, { min: 0 });
-  if (maxIterations !== undefined) checkInteger(WHO, 'maxIterations', maxIterations, { min: 0 });
-  if (maxEvaluations !== undefined) checkInteger(WHO, 'maxEvaluations', maxEvaluations, { min: 1 });
-  if (onIteration !== undefined) checkFunction(WHO, 'onIteration', onIteration);
 }

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { Box } from '../loop/box.js';
-import { drawStream, turnOf } from '../loop/loop.js';
 import type { Method, Point, Problem, Stepper } from '../loop/method.js';
+import { drawStream, turnOf } from '../loop/streams.js';
 import { type SpsaOptions, type SpsaSettings, spsaMove, spsaSettings, spsaStepper } from '../methods/spsa.js';
 import type { Vector } from '../vectors.js';
 import type { LossProbe } from './loss-probe.js';

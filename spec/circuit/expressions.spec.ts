@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Circuit, input, weight } from 'ketflow';
-import { FUNCTIONS } from '#internal/src/circuit/functions.js';
+import { FUNCTIONS } from '#internal/src/circuit/expressions/functions.js';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 
 describe('expressions', () => {

@@ -6,11 +6,12 @@ import {
   pauliRotationGate,
   rotationAbout,
   unitaryGate,
-} from '#internal/src/circuit/gate-builders.js';
-import { GATES } from '#internal/src/circuit/gates.js';
+} from '#internal/src/circuit/gates/builders.js';
+import { generatorSpectrum, withControls } from '#internal/src/circuit/gates/steps.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
 import { gateOperation } from '#internal/src/circuit/operation.js';
-import { generatorSpectrum, withControls } from '#internal/src/circuit/steps.js';
-import { adjointOf, identityMatrix, matrixOf, matrixProduct } from '#internal/src/support/complex.js';
+import { identityMatrix, matrixOf } from '#internal/src/support/complex.js';
+import { adjointOf, matrixProduct } from '#internal/src/support/linear-algebra/dense.js';
 import { range } from '#internal/src/support/lists.js';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { expectSame, firstColumn, i, turn } from './matrices.js';

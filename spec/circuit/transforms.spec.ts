@@ -1,9 +1,10 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Circuit, input, weight } from 'ketflow';
-import { controlledMatrix } from '#internal/src/circuit/gate-builders.js';
-import { GATES } from '#internal/src/circuit/gates.js';
-import { adjointOf, identityMatrix, matrixProduct } from '#internal/src/support/complex.js';
+import { controlledMatrix } from '#internal/src/circuit/gates/builders.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
+import { identityMatrix } from '#internal/src/support/complex.js';
+import { adjointOf, matrixProduct } from '#internal/src/support/linear-algebra/dense.js';
 import { range } from '#internal/src/support/lists.js';
 import { expectRealState, expectSame } from './matrices.js';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { qnode } from 'ketflow';
 import { planOf } from '#internal/src/engines/plan/plan.js';
 import { SimdEvaluator } from '#internal/src/engines/simd/evaluator.js';
-import { Model } from '#internal/src/qnode/model.js';
+import { CompiledQuery } from '#internal/src/qnode/compiled-query.js';
 import { Query } from '#internal/src/qnode/query.js';
 import { expectClose, FLOAT32, FLOAT64 } from '../support/assertions.js';
 import { differentiate, exactMethods, onEveryEngine, simdBuilds } from '../support/engines.js';
@@ -72,13 +72,13 @@ for (const [kind, { small, large, runs }] of Object.entries(KINDS)) {
           }));
           for (const build of builds) {
             for (const [index, [precision, tolerance, gradientTolerance]] of precisions.entries()) {
-              const evaluator = new SimdEvaluator('spec', planOf(query.program), {
+              const evaluator = new SimdEvaluator('spec', planOf(query.routine), {
                 build,
                 precision,
                 threads: 2,
                 geometry: chosen[index],
               });
-              const { outputs, pullBack } = new Model(query, { evaluator }).evaluate(
+              const { outputs, pullBack } = new CompiledQuery(query, { evaluator }).evaluate(
                 values,
                 given.x.length,
                 keepStates,

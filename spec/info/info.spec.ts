@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { Circuit, expval, input, pauli, simulate, weight } from 'ketflow';
 import * as info from 'ketflow/info';
 import * as math from 'mathjs';
-import { CHANNELS } from '#internal/src/circuit/channels.js';
+import { CHANNELS } from '#internal/src/circuit/channels/table.js';
 import { adjoint, multiply, pickRows, shaped } from '#internal/src/support/linear-algebra/dense.js';
 import { expectClose } from '../support/assertions.js';
 

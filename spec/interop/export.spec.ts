@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { amplitudeEmbedding, Circuit, input, sample, simulate, weight } from 'ketflow';
 import { randomUnitary } from 'ketflow/info';
 import { fromOriginIr, fromQasm, toOriginIr, toQasm } from 'ketflow/interop';
-import { GATES } from '#internal/src/circuit/gates.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
 import { expectSame } from '../circuit/matrices.js';
 import { expectClose } from '../support/assertions.js';
 import { holds } from '../support/random-circuits.js';

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Circuit, objective, pauli, qft, sample, simulate, stronglyEntangling, weight } from 'ketflow';
 import { dropIdleQubits, transpile } from 'ketflow/interop';
-import { GATES } from '#internal/src/circuit/gates.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
 import { expectClose } from '../support/assertions.js';
 import { holds } from '../support/random-circuits.js';
 import { eachGate, expectSameUpToPhase, PRECISION, randomCircuits } from './unitaries.js';

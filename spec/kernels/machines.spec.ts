@@ -4,6 +4,7 @@ import { Circuit, input, weight } from 'ketflow';
 import { alignKernel, featureMap, fidelityKernel, KernelRidge, QSVC, QSVR } from 'ketflow/kernels';
 import { adam } from 'ketflow/optim';
 import { expectClose, expectRejection } from '../support/assertions.js';
+import { warningsOf } from '../support/warnings.js';
 
 const stored = JSON.parse(readFileSync('spec/fixtures/sklearn-machines.json', 'utf8'));
 const { X, test, two, three, targets } = stored;
@@ -118,9 +119,7 @@ describe('alignKernel', () => {
   });
 
   it('warns where a start of zeros is stationary', async () => {
-    const [{ warn }, warnings] = [console, []];
-    console.warn = (text) => warnings.push(text);
-    await alignKernel(start, xs, labels, { start: 'zeros' }).finally(() => Object.assign(console, { warn }));
+    const warnings = await warningsOf(() => alignKernel(start, xs, labels, { start: 'zeros' }));
     expect(warnings.join()).to.match(/zeros are a stationary point/);
   });
 

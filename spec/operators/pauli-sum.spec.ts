@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { expval, hermitian, PauliSum, pauli, probs, weight } from 'ketflow';
-import { adjointOf, matrixProduct } from '#internal/src/support/complex.js';
+import { adjointOf, matrixProduct } from '#internal/src/support/linear-algebra/dense.js';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { holds } from '../support/random-circuits.js';
 

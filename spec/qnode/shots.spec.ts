@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Circuit, expval, input, probs, qnode, variance, weight } from 'ketflow';
 import { parameterShift } from '#internal/src/gradients/parameter-shift.js';
-import { Model } from '#internal/src/qnode/model.js';
+import { CompiledQuery } from '#internal/src/qnode/compiled-query.js';
 import { Query } from '#internal/src/qnode/query.js';
 import { expectClose, numbers } from '../support/assertions.js';
 import { differentiate, onEveryEngine } from '../support/engines.js';
@@ -93,7 +93,7 @@ describe('parameter shift', () => {
       { data: new Float64Array(10), shared: false },
       { data: new Float64Array(3), shared: true },
     ];
-    new Model(query, { evaluator, stencil: parameterShift(query.program) })
+    new CompiledQuery(query, { evaluator, stencil: parameterShift(query.routine) })
       .evaluate(given, 5)
       .pullBack(new Float64Array(5))([false, true]);
     expect(batches).to.deep.equal([5, 5 * (2 + 4)]);

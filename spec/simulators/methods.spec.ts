@@ -12,7 +12,7 @@ import {
   sample,
   simulate,
 } from 'ketflow';
-import { GATES } from '#internal/src/circuit/gates.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { oracleOutputs, oracleState } from '../support/oracle.js';
 import { holds, randomCases, randomNoisyCases } from '../support/random-circuits.js';

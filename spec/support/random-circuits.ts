@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { Circuit, expval, input, pauli, probs, state, variance, weight } from 'ketflow';
-import { GATES } from '#internal/src/circuit/gates.js';
+import { GATES } from '#internal/src/circuit/gates/table.js';
 
 const [x, w] = [input('x', [2]), weight('w', [3])];
 

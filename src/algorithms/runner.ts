@@ -1,8 +1,9 @@
 /** The one variational runner: `minimize`, with a start by name and an account of the run. */
 import type { Run } from '../../optim/loop/checkpoint.js';
 import type { NestedNumbers, Objective } from '../../optim/loop/objective.js';
-import type { MinimizeOptions, MinimizeResult } from '../../optim/loop/options.js';
+import type { MinimizeResult } from '../../optim/loop/options.js';
 import { minimize } from '../../optim/minimize.js';
+import type { MinimizeOptions } from '../../optim/options.js';
 import type { Float64Options } from '../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../qnode/options.js';
 import {

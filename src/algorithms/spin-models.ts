@@ -1,4 +1,5 @@
-import { checkScalar, negated, type Scalar } from '../circuit/expression.js';
+import { negated } from '../circuit/expressions/algebra.js';
+import { checkScalar, type Scalar } from '../circuit/expressions/expression.js';
 import { type PauliSum, pauli } from '../operators/pauli-sum.js';
 import { checkOptions, isList } from '../support/checks.js';
 import { range } from '../support/lists.js';

@@ -1,5 +1,5 @@
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import type { Values } from '../circuit/values.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { type Observable, readObservable } from '../operators/observable.js';
 import { largestPart } from '../operators/terms.js';
 import { createObjective } from '../qnode/objective.js';

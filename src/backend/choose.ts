@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
-import { isGpuBackend } from '../engines/choice.js';
 import { nodeModule } from '../support/node.js';
 import { causeText, importOptional } from '../support/optional-package.js';
+import { isGpuBackend } from '../tfjs/device.js';
 import { activate, silenceCpuBanner } from './activate.js';
 import { startWasm } from './start-wasm.js';
 import { startWebGpu } from './start-webgpu.js';

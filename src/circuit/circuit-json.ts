@@ -2,11 +2,12 @@ import { checkChoice, checkInteger, checkList, checkRecord, describe } from '../
 import { type Complex, type ComplexMatrix, complex } from '../support/complex.js';
 import { openStored, type Stamp } from '../support/format.js';
 import { chunked } from '../support/lists.js';
-import type { Channel } from './channel-builders.js';
-import { CHANNELS, type ChannelName } from './channels.js';
-import type { Scalar } from './expression.js';
-import { type ExpressionsJson, readExpressions, type ScalarJson, writeExpressions } from './expression-json.js';
-import { type Gate, pauliRotationGate } from './gate-builders.js';
+import type { Channel } from './channels/builders.js';
+import { CHANNELS, type ChannelName } from './channels/table.js';
+import { checkedChannel, checkedKraus } from './channels/validate.js';
+import type { Scalar } from './expressions/expression.js';
+import { type ExpressionsJson, readExpressions, type ScalarJson, writeExpressions } from './expressions/json.js';
+import { type Gate, pauliRotationGate } from './gates/builders.js';
 import { type GateOperation, type Operation, scalarsOf } from './operation.js';
 import { MOST_CIRCUIT_QUBITS } from './pauli-word.js';
 import { checkQubits } from './qubits.js';
@@ -19,7 +20,6 @@ import {
   gateNamed,
   MOST_NESTED_BRANCHES,
 } from './validate.js';
-import { checkedChannel, checkedKraus } from './validate-channels.js';
 
 const STAMP = { format: 'ketflow-circuit', version: 1 };
 

@@ -9,24 +9,25 @@ import {
 } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import { range } from '../support/lists.js';
-import { ChannelMethods } from './channel-methods.js';
+import { ChannelMethods } from './channels/methods.js';
 import { type CircuitJson, readCircuit, writeCircuit } from './circuit-json.js';
-import { diagramOf } from './diagram.js';
-import { type Scalar, substitute } from './expression.js';
+import { diagramOf } from './drawing/diagram.js';
+import { textDrawing } from './drawing/text.js';
+import { substitute } from './expressions/algebra.js';
+import type { ParameterArray, Scalar } from './expressions/expression.js';
+import { weight } from './expressions/parameters.js';
+import { bindScalars, requiredValue, type Values } from './expressions/values.js';
+import { raised } from './gates/power.js';
+import { asGates } from './gates/state-preparation.js';
 import { checkMatrixSize, matrixOfGates } from './matrix.js';
 import { moved, type Operation } from './operation.js';
 import { OperationList } from './operation-list.js';
-import { type ParameterArray, weight } from './parameters.js';
 import { MOST_CIRCUIT_QUBITS } from './pauli-word.js';
-import { raised } from './power.js';
 import { checkQubits, widthFor } from './qubits.js';
 import type { Condition, Register } from './registers.js';
-import { asGates } from './state-preparation.js';
 import { countsOf, depthOf, summaryOf } from './statistics.js';
-import { textDrawing } from './text-drawing.js';
 import { controlledBy, inverted, repeated, withMappedScalars } from './transforms.js';
 import { checkedBranch } from './validate.js';
-import { bindScalars, requiredValue, type Values } from './values.js';
 
 /**
  * A list of operations on qubits that start in |0⟩. Gate methods, `append` and `insert` change the circuit and return

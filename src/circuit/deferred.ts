@@ -2,10 +2,11 @@
  * A circuit with measurements, resets and conditions as one with gates and channels alone, which has the same mean
  * over all outcomes. A bit that a condition reads becomes a further qubit, which controls the gates that depend on it.
  */
-import { CHANNELS, type ChannelName } from './channels.js';
+
+import type { NoiseModel, ReadoutError } from './channels/noise-model.js';
+import { CHANNELS, type ChannelName } from './channels/table.js';
 import type { Circuit } from './circuit.js';
-import { GATES } from './gates.js';
-import type { NoiseModel, ReadoutError } from './noise-model.js';
+import { GATES } from './gates/table.js';
 import {
   type BranchOperation,
   type ChannelOperation,

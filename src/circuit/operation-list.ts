@@ -1,9 +1,10 @@
-import { type Expression, subexpressions } from './expression.js';
+import { checkFixedStrengths } from './channels/validate.js';
+import { subexpressions } from './expressions/algebra.js';
+import type { Expression, ParameterArray } from './expressions/expression.js';
+import { declare } from './expressions/parameters.js';
 import { type Operation, qubitsOf, scalarsOf, withinBranches } from './operation.js';
-import { declare, type ParameterArray } from './parameters.js';
 import { type Register, Registers } from './registers.js';
 import { checkFixedNorm } from './validate.js';
-import { checkFixedStrengths } from './validate-channels.js';
 
 const MOST_OPERATIONS = 10_000_000;
 

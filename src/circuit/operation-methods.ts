@@ -1,12 +1,12 @@
 import { checkOptions, isList, plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import type { MatrixLike } from '../support/read-matrix.js';
-import { checkScalar, type Scalar, times } from './expression.js';
-import { type Gate, pauliRotationGate } from './gate-builders.js';
-import { GateMethods } from './gate-methods.js';
-import { GATES, type GateName } from './gates.js';
+import { times } from './expressions/algebra.js';
+import { checkScalar, ParameterArray, type Scalar } from './expressions/expression.js';
+import { type Gate, pauliRotationGate } from './gates/builders.js';
+import { GateMethods } from './gates/methods.js';
+import { GATES, type GateName } from './gates/table.js';
 import type { Operation } from './operation.js';
-import { ParameterArray } from './parameters.js';
 import { parsePauliWord } from './pauli-word.js';
 import { checkQubits } from './qubits.js';
 import { checkedGate, checkedPrepare, checkedUnitary, gateNamed } from './validate.js';

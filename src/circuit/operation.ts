@@ -1,6 +1,6 @@
-import type { Channel } from './channel-builders.js';
-import type { Scalar } from './expression.js';
-import type { Gate } from './gate-builders.js';
+import type { Channel } from './channels/builders.js';
+import type { Scalar } from './expressions/expression.js';
+import type { Gate } from './gates/builders.js';
 import type { Condition } from './registers.js';
 
 /** What a circuit is a list of. Operations never change, so circuits can share them. */

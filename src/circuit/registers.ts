@@ -1,5 +1,5 @@
 import { checkInteger, checkOptions, checkText, describe } from '../support/checks.js';
-import { NAME } from './parameters.js';
+import { NAME } from './expressions/expression.js';
 
 const MOST_BITS = 1_000_000;
 

@@ -1,8 +1,8 @@
 import { plural, shapeText } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import type { Circuit } from './circuit.js';
-import type { ParameterArray } from './parameters.js';
-import { type Numbers, readNumbers } from './values.js';
+import type { ParameterArray } from './expressions/expression.js';
+import { type Numbers, readNumbers } from './expressions/values.js';
 
 /** Rows of numbers, one after another. */
 export interface Table {

@@ -1,6 +1,6 @@
 import { plural, shapeText } from '../support/checks.js';
+import type { ParameterArray } from './expressions/expression.js';
 import { nameOf, type Operation, qubitsOf } from './operation.js';
-import type { ParameterArray } from './parameters.js';
 
 /** For each operation, the earliest layer after all earlier ones that occupy any of the same places. */
 export function layersOf(

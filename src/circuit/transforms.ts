@@ -1,9 +1,9 @@
 /** Operations of one circuit, made into those of another. */
 import { range } from '../support/lists.js';
-import type { Scalar } from './expression.js';
+import type { Scalar } from './expressions/expression.js';
+import { asGates } from './gates/state-preparation.js';
 import { type GateOperation, gateOperation, type Operation, scalarsOf, withScalars } from './operation.js';
 import { checkOperationCount } from './operation-list.js';
-import { asGates } from './state-preparation.js';
 
 /** Rewrites each gate of a unitary circuit. Barriers stay. */
 export function mapGates(

@@ -1,10 +1,11 @@
 /** Turns what a user gave into checked operations. Methods and stored circuits both come through here. */
 import { checkBoolean, checkInteger, checkList, checkText, describe, plural } from '../support/checks.js';
-import { adjointOf, type ComplexMatrix, matrixProduct } from '../support/complex.js';
+import type { ComplexMatrix } from '../support/complex.js';
+import { adjointOf, matrixProduct } from '../support/linear-algebra/dense.js';
 import { type MatrixLike, readMatrix } from '../support/read-matrix.js';
-import { checkScalar, type Scalar } from './expression.js';
-import { type Gate, unitaryGate } from './gate-builders.js';
-import { GATES, type GateName } from './gates.js';
+import { checkScalar, ParameterArray, type Scalar } from './expressions/expression.js';
+import { type Gate, unitaryGate } from './gates/builders.js';
+import { GATES, type GateName } from './gates/table.js';
 import {
   type BranchOperation,
   bothBranches,
@@ -14,7 +15,6 @@ import {
   type Operation,
   type PrepareOperation,
 } from './operation.js';
-import { ParameterArray } from './parameters.js';
 import { checkQubits } from './qubits.js';
 import type { Condition } from './registers.js';
 

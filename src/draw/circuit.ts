@@ -1,5 +1,5 @@
 import { Circuit } from '../circuit/circuit.js';
-import { diagramOf, type Figure, type Mark } from '../circuit/diagram.js';
+import { diagramOf, type Figure, type Mark } from '../circuit/drawing/diagram.js';
 import { checkInteger, checkOptions, checkText, describe } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { element, INK, type Markup, svgFile, textAt, textWidth } from './svg.js';

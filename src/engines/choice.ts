@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
+import { isGpuBackend } from '../tfjs/device.js';
 import { planOf } from './plan/plan.js';
-import type { AdjointEvaluator, Program } from './program.js';
+import type { AdjointEvaluator, Routine } from './routine.js';
 import type { Build, Precision } from './simd/build.js';
 import { SimdEvaluator } from './simd/evaluator.js';
 import { nativeBuilds } from './simd/native.js';
@@ -38,13 +39,6 @@ export function buildOf(who: string, engine: SimdEngine): Build {
   return result;
 }
 
-/** Whether tensors live where reading them back would stall the work. */
-export function isGpuBackend(): boolean {
-  const name = tf.getBackend();
-  if (name === 'tensorflow') return (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;
-  return name === 'webgl' || name === 'webgpu';
-}
-
 export function fastestSimdEngine(): SimdEngine {
   return obstacleTo('native') ? 'wasm' : 'native';
 }
@@ -76,8 +70,8 @@ export interface SimdChoice {
 }
 
 /** By default, the fastest one in float64: what everything that takes and returns plain numbers runs on. */
-export function simdEvaluator(who: string, program: Program, choice: SimdChoice = {}): AdjointEvaluator {
+export function simdEvaluator(who: string, routine: Routine, choice: SimdChoice = {}): AdjointEvaluator {
   const { engine = fastestSimdEngine(), precision = 'float64' } = choice;
   const options = { build: buildOf(who, engine), precision, threads: threadLimit(who, choice.threads) };
-  return new SimdEvaluator(who, planOf(program), options);
+  return new SimdEvaluator(who, planOf(routine), options);
 }

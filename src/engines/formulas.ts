@@ -1,30 +1,29 @@
-import type { Scalar } from '../circuit/expression.js';
-import type { ParameterArray } from '../circuit/parameters.js';
-import { type BatchValue, Tape, Trace } from '../circuit/tape.js';
-import { readValue, requiredValue, type Values } from '../circuit/values.js';
+import type { ParameterArray, Scalar } from '../circuit/expressions/expression.js';
+import { readValue, requiredValue, type Values } from '../circuit/expressions/values.js';
+import { type BatchValue, Trace, Worksheet } from '../circuit/expressions/worksheet.js';
 import { checkRecord } from '../support/checks.js';
 import type { Lowered } from './lower.js';
 
 /** A formula came to NaN or an infinity. To a minimizer that is a cost which is not finite, and no mistake of its caller. */
 export class NotFiniteError extends RangeError {}
 
-/** The formulas of a program's input columns, and the checks on what they come to. */
+/** The formulas of a routine's input columns, and the checks on what they come to. */
 export class Formulas {
-  readonly tape: Tape;
+  readonly worksheet: Worksheet;
 
   constructor(
     private readonly who: string,
     private readonly columns: readonly Scalar[],
-    private readonly lowered: Pick<Lowered, 'checks' | 'program'>,
+    private readonly lowered: Pick<Lowered, 'checks' | 'routine'>,
     declared: readonly ParameterArray[],
   ) {
-    this.tape = new Tape(who, columns, declared);
+    this.worksheet = new Worksheet(who, columns, declared);
   }
 
-  /** A user's values for one sample, in the order of the tape's arrays. */
+  /** A user's values for one sample, in the order of the worksheet's arrays. */
   read(values: Values): BatchValue[] {
     checkRecord(this.who, 'values', values);
-    return this.tape.arrays.map((array) => ({
+    return this.worksheet.arrays.map((array) => ({
       data: readValue(this.who, array, requiredValue(this.who, values, array)),
       shared: true,
     }));
@@ -33,7 +32,7 @@ export class Formulas {
   /** `firstRow` places a chunk in its batch, for error messages. */
   trace(values: readonly BatchValue[], rows: number, firstRow = 0): Trace {
     // An engine loads start amplitudes from each sample's own row.
-    const trace = new Trace(this.tape, values, rows, this.lowered.program.load?.column ?? Infinity);
+    const trace = new Trace(this.worksheet, values, rows, this.lowered.routine.load?.column ?? Infinity);
     const where = (row: number): string =>
       values.every(({ shared }) => shared) ? '' : ` for sample ${firstRow + row}`;
     for (const { subject, columns, fault } of this.lowered.checks) {

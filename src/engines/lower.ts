@@ -1,19 +1,20 @@
-import { matrixSum, scaledMatrix } from '../circuit/channel-builders.js';
+import { matrixSum, scaledMatrix } from '../circuit/channels/builders.js';
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
 import { deferred } from '../circuit/deferred.js';
-import { compute, type Scalar, sumOf, times } from '../circuit/expression.js';
-import type { NoiseModel } from '../circuit/noise-model.js';
+import { sumOf, times } from '../circuit/expressions/algebra.js';
+import { compute, type Scalar } from '../circuit/expressions/expression.js';
+import { Worksheet } from '../circuit/expressions/worksheet.js';
+import { radians, type Step, withControls } from '../circuit/gates/steps.js';
 import { type ChannelOperation, type GateOperation, normFault, type PrepareOperation } from '../circuit/operation.js';
-import { radians, type Step, withControls } from '../circuit/steps.js';
-import { Tape } from '../circuit/tape.js';
 import { plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
-import { type ChannelStep, type Instruction, type Load, type Program, subjectOf } from './program.js';
+import { type ChannelStep, type Instruction, type Load, type Routine, subjectOf } from './routine.js';
 
 /** Plans hold an amplitude's index in 31 bits. */
 const MOST_INDEX_BITS = 30;
-/** About what one amplitude of an embedding takes as an expression on a tape. */
+/** About what one amplitude of an embedding takes as an expression on a worksheet. */
 const EMBEDDED_AMPLITUDE_BYTES = 256;
 
 /** Columns that no engine reads. They hold what must be checked once values are known. */
@@ -23,16 +24,16 @@ export interface ValueCheck {
   fault(...values: number[]): string | undefined;
 }
 
-/** A circuit as a program with no reads yet, and the formula of each input column. */
+/** A circuit as a routine with no reads yet, and the formula of each input column. */
 export interface Lowered {
   /** It has more qubits than the circuit where conditions read measurements. */
-  readonly program: Program;
+  readonly routine: Routine;
   /** Every use of a symbolic angle has a column of its own, so that it can be shifted alone. */
   readonly columns: readonly Scalar[];
   readonly checks: readonly ValueCheck[];
 }
 
-export function checkStateSize(who: string, state: Pick<Program, 'qubits' | 'mixed'>, bytesPerAmplitude: number): void {
+export function checkStateSize(who: string, state: Pick<Routine, 'qubits' | 'mixed'>, bytesPerAmplitude: number): void {
   const bitsPerQubit = state.mixed ? 2 : 1;
   checkMemory(who, subjectOf(state), bytesPerAmplitude * 2 ** (bitsPerQubit * state.qubits));
   if (bitsPerQubit * state.qubits > MOST_INDEX_BITS) {
@@ -78,8 +79,8 @@ class Lowering {
 
   /** Renumbers the columns so far, those without inputs first: a batch has these only once. */
   moveWeightsFirst(instructions: Instruction[]): void {
-    const tape = new Tape('lower', this.columns);
-    const varying = tape.columnsUsing(tape.arrays.map(({ role }) => role === 'input'));
+    const worksheet = new Worksheet('lower', this.columns);
+    const varying = worksheet.columnsUsing(worksheet.arrays.map(({ role }) => role === 'input'));
     if (varying.length === 0) return;
     const isVarying = new Set(varying);
     const order = range(this.columns.length)
@@ -151,7 +152,7 @@ export function lower(
   const load = embeddings.length > 0 ? lowering.load(who, embeddings, mixed) : undefined;
   const { columns, checks } = lowering;
   return {
-    program: { qubits, mixed, inputWidth: columns.length, outputWidth: 0, load, instructions },
+    routine: { qubits, mixed, inputWidth: columns.length, outputWidth: 0, load, instructions },
     columns,
     checks,
   };

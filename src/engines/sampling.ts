@@ -1,5 +1,5 @@
 import { randomBinomial } from 'd3-random';
-import type { ReadoutError } from '../circuit/noise-model.js';
+import type { ReadoutError } from '../circuit/channels/noise-model.js';
 import { checkInteger } from '../support/checks.js';
 import type { Random } from '../support/random.js';
 

@@ -1,12 +1,12 @@
-import type { NoiseModel } from '../circuit/noise-model.js';
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
+import { radians, rotation, type Step } from '../circuit/gates/steps.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
-import { radians, rotation, type Step } from '../circuit/steps.js';
 import { qubitWiseGroups } from '../operators/groups.js';
 import { maskOf, parity } from '../support/bits.js';
 import { rowChunks } from '../support/memory.js';
 import type { Random } from '../support/random.js';
 import { type Rows, someRows } from '../support/rows.js';
-import { type Evaluator, extended, type Program, type Read, readWidth } from './program.js';
+import { type Evaluator, extended, type Read, type Routine, readWidth } from './routine.js';
 import { drawCounts, misread, totalOf } from './sampling.js';
 
 /** A total this close to 1 is taken as 1, so that estimates are whole counts divided by the shots. */
@@ -47,19 +47,19 @@ function basisChange({ qubits, axes }: PauliWord, direction: 1 | -1): Step[] {
 /** Estimates a read from shots. The state is simulated once, and every qubit-wise commuting group gets `shots` shots. */
 export class ShotEvaluator implements Evaluator {
   private readonly settings: readonly Setting[];
-  private readonly program: Program;
+  private readonly routine: Routine;
   private readonly exact: Evaluator;
   private readonly width: number;
 
   constructor(
-    unread: Program,
+    unread: Routine,
     read: Exclude<Read, { kind: 'amplitudes' }>,
-    evaluatorOf: (program: Program) => Evaluator,
+    evaluatorOf: (routine: Routine) => Evaluator,
     private readonly sampling: Sampling,
   ) {
     this.settings = settingsFor(read);
     this.width = readWidth(read, unread);
-    this.program = extended(
+    this.routine = extended(
       unread,
       this.settings.flatMap(({ basis }): (Step | Read)[] => [
         ...basisChange(basis, 1),
@@ -67,7 +67,7 @@ export class ShotEvaluator implements Evaluator {
         ...basisChange(basis, -1),
       ]),
     );
-    this.exact = evaluatorOf(this.program);
+    this.exact = evaluatorOf(this.routine);
   }
 
   get bases(): number {
@@ -76,7 +76,7 @@ export class ShotEvaluator implements Evaluator {
 
   run(inputs: Rows): Float64Array {
     const estimates = new Float64Array(inputs.count * this.width);
-    for (const [first, count] of rowChunks(inputs.count, this.program.outputWidth)) {
+    for (const [first, count] of rowChunks(inputs.count, this.routine.outputWidth)) {
       const exact = this.exact.run(someRows(inputs, first, count));
       for (let row = first, start = 0; row < first + count; row++) {
         for (const setting of this.settings) {

@@ -1,7 +1,7 @@
 /** The frequencies at which a circuit's results oscillate in each element of its weights. */
-import { FUNCTIONS } from '../circuit/functions.js';
-import type { Tape, TapeNode } from '../circuit/tape.js';
-import type { Program } from '../engines/program.js';
+import { FUNCTIONS } from '../circuit/expressions/functions.js';
+import type { Worksheet, WorksheetNode } from '../circuit/expressions/worksheet.js';
+import type { Routine } from '../engines/routine.js';
 import { range } from '../support/lists.js';
 import { frequenciesOf, stepsByColumn } from './parameter-shift.js';
 
@@ -21,7 +21,7 @@ interface Form {
 }
 
 /** The derivative of a call for each operand, or NaN where that is not a constant. */
-function constantSlopes({ name }: Extract<TapeNode, { kind: 'call' }>, operands: readonly Form[]): number[] {
+function constantSlopes({ name }: Extract<WorksheetNode, { kind: 'call' }>, operands: readonly Form[]): number[] {
   const [a, b] = operands.map(({ constant }) => constant ?? Number.NaN);
   const slopes: Partial<Record<typeof name, number[]>> = {
     add: [1, 1],
@@ -33,7 +33,7 @@ function constantSlopes({ name }: Extract<TapeNode, { kind: 'call' }>, operands:
   return slopes[name] ?? [Number.NaN, Number.NaN];
 }
 
-function formOfCall(node: Extract<TapeNode, { kind: 'call' }>, operands: readonly Form[]): Form {
+function formOfCall(node: Extract<WorksheetNode, { kind: 'call' }>, operands: readonly Form[]): Form {
   const slopes = new Map<number, number>();
   if (operands.every(({ constant }) => constant !== undefined)) {
     const [a, b] = operands.map(({ constant }) => constant as number);
@@ -58,16 +58,16 @@ function combined(earlier: readonly number[], added: readonly number[]): Frequen
 }
 
 /**
- * For each of the tape's arrays, the frequencies of each element; only trainable weights have entries. They hold for
+ * For each of the worksheet's arrays, the frequencies of each element; only trainable weights have entries. They hold for
  * results that are linear in the density matrix, or with `ofAmplitudes`, in the state. `fixed` has the values of the
  * inputs and frozen weights that never change, which then count as constants.
  */
 export function weightFrequencies(
-  program: Program,
-  { nodes, roots, arrays }: Tape,
+  routine: Routine,
+  { nodes, roots, arrays }: Worksheet,
   fixed: readonly (Float64Array | undefined)[] = [],
 ): Frequencies[][] {
-  const ofAmplitudes = program.instructions.some(({ kind }) => kind === 'amplitudes');
+  const ofAmplitudes = routine.instructions.some(({ kind }) => kind === 'amplitudes');
   const starts = [0];
   for (const { trainable, size } of arrays) starts.push(starts[starts.length - 1] + (trainable ? size : 0));
   const forms: Form[] = [];
@@ -84,7 +84,7 @@ export function weightFrequencies(
     else forms.push({ constant: fixed[node.array]?.[node.index], slopes: new Map() });
   }
 
-  const steps = stepsByColumn(program);
+  const steps = stepsByColumn(routine);
   const found: Frequencies[] = range(starts[arrays.length]).map(() => []);
   for (const [column, root] of roots.entries()) {
     // A column that drives no rotation is an amplitude or a coefficient.

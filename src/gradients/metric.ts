@@ -1,4 +1,4 @@
-import type { AdjointEvaluator, Program } from '../engines/program.js';
+import type { AdjointEvaluator, Routine } from '../engines/routine.js';
 import { rowChunks } from '../support/memory.js';
 import { repeatedRow } from '../support/rows.js';
 import { parameterShift } from './parameter-shift.js';
@@ -18,18 +18,18 @@ function project(tangent: Float64Array, state: Float64Array): void {
 }
 
 /**
- * The Fubini-Study metric of a program that reads amplitudes, with a row for each of `columns` and a column for
+ * The Fubini-Study metric of a routine that reads amplitudes, with a row for each of `columns` and a column for
  * every input. A row is one tangent by parameter shift and one adjoint pass, so the cost is linear in their number.
  */
 export function columnMetric(
   evaluator: AdjointEvaluator,
-  program: Program,
+  routine: Routine,
   inputs: Float64Array,
   columns: readonly number[],
 ): Float64Array {
-  const { inputWidth, outputWidth } = program;
+  const { inputWidth, outputWidth } = routine;
   const state = evaluator.run(repeatedRow([inputs])).slice();
-  const stencil = parameterShift(program);
+  const stencil = parameterShift(routine);
   const metric = new Float64Array(columns.length * inputWidth);
   for (const [first, count] of rowChunks(columns.length, inputWidth + outputWidth)) {
     const some = columns.slice(first, first + count);
@@ -37,7 +37,7 @@ export function columnMetric(
     const tangents = new Float64Array(count * outputWidth);
     visitDifferences(
       evaluator,
-      program,
+      routine,
       repeatedRow([inputs]),
       stencil(some),
       (_, [{ column, weight }], difference) => {

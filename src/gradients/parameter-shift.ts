@@ -1,5 +1,5 @@
-import { generatorSpectrum, type RotationStep } from '../circuit/steps.js';
-import type { Program } from '../engines/program.js';
+import { generatorSpectrum, type RotationStep } from '../circuit/gates/steps.js';
+import type { Routine } from '../engines/routine.js';
 import { range } from '../support/lists.js';
 import type { Probe, Stencil } from './stencil.js';
 
@@ -7,7 +7,7 @@ import type { Probe, Stencil } from './stencil.js';
 const AMPLITUDE_SHIFT = 0.5;
 
 /** The step that each angle column drives. */
-export function stepsByColumn({ instructions }: Program): Map<number, RotationStep> {
+export function stepsByColumn({ instructions }: Routine): Map<number, RotationStep> {
   const steps = new Map<number, RotationStep>();
   for (const step of instructions) {
     if (step.kind === 'rotation' && step.angle.index !== undefined) steps.set(step.angle.index, step);
@@ -35,9 +35,9 @@ export function shiftRule(frequencies: readonly number[]): { shift: number; weig
   });
 }
 
-export function parameterShift(program: Program): Stencil {
-  const steps = stepsByColumn(program);
-  const ofAmplitudes = program.instructions.some(({ kind }) => kind === 'amplitudes');
+export function parameterShift(routine: Routine): Stencil {
+  const steps = stepsByColumn(routine);
+  const ofAmplitudes = routine.instructions.some(({ kind }) => kind === 'amplitudes');
   return (columns) =>
     columns.flatMap((column): Probe[] => {
       const step = steps.get(column);

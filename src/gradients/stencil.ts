@@ -1,4 +1,4 @@
-import type { Evaluator, Program } from '../engines/program.js';
+import type { Evaluator, Routine } from '../engines/routine.js';
 import { rowChunks } from '../support/memory.js';
 import { placeOf, type Rows, someRows, tableOf } from '../support/rows.js';
 
@@ -27,7 +27,7 @@ function shiftedRows(inputs: Float64Array, width: number, probes: readonly Probe
 /** Runs every probe for every row as one batch, and visits each difference of outputs. The difference is reused. */
 export function visitDifferences(
   evaluator: Evaluator,
-  { inputWidth, outputWidth }: Program,
+  { inputWidth, outputWidth }: Routine,
   inputs: Rows,
   probes: readonly Probe[],
   visit: (row: number, probe: Probe, difference: Float64Array) => void,
@@ -49,14 +49,14 @@ export function visitDifferences(
 /** Adds the probes' estimate of the gradient of Σ upstream · outputs to `gradient`, which is laid out like `inputs`. */
 export function addProbedGradient(
   evaluator: Evaluator,
-  program: Program,
+  routine: Routine,
   inputs: Rows,
   probes: readonly Probe[],
   upstream: Float64Array,
   gradient: Float64Array,
 ): void {
-  const { inputWidth, outputWidth } = program;
-  visitDifferences(evaluator, program, inputs, probes, (row, probe, difference) => {
+  const { inputWidth, outputWidth } = routine;
+  visitDifferences(evaluator, routine, inputs, probes, (row, probe, difference) => {
     let slope = 0;
     for (let output = 0; output < outputWidth; output++)
       slope += upstream[row * outputWidth + output] * difference[output];

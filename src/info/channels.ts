@@ -1,8 +1,8 @@
 import { wordOf } from '../circuit/pauli-word.js';
 import { matrixOfTerms } from '../operators/matrices.js';
 import { checkChoice, checkInteger, checkList, checkOptions } from '../support/checks.js';
-import { type ComplexMatrix, squareOf } from '../support/complex.js';
-import { adjoint, combination, type Dense, multiply, shaped } from '../support/linear-algebra/dense.js';
+import type { ComplexMatrix } from '../support/complex.js';
+import { adjoint, combination, type Dense, multiply, shaped, squareOf } from '../support/linear-algebra/dense.js';
 import { decomposeHermitian } from '../support/linear-algebra/eigen.js';
 import { range } from '../support/lists.js';
 import { type AnyMatrix, denseOf, entryAt, readHermitian, readSquare } from './matrices.js';

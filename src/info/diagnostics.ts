@@ -1,9 +1,9 @@
 /** Figures of a circuit at random weights, each uniform over a full turn. */
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import type { Values } from '../circuit/values.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { expval, type Measurement, state } from '../operators/measurement.js';
 import type { Observable } from '../operators/observable.js';
-import { type Evaluation, Model } from '../qnode/model.js';
+import { CompiledQuery, type Evaluation } from '../qnode/compiled-query.js';
 import { Query } from '../qnode/query.js';
 import { readStart } from '../qnode/training.js';
 import { WeightLayout } from '../qnode/weight-layout.js';
@@ -33,19 +33,19 @@ async function atRandomPoints(
   visit: (evaluation: Evaluation, rows: number) => void,
 ): Promise<number> {
   const samples = checkInteger(who, 'samples', options.samples ?? 1000, { min: 2 });
-  const [layout, model, random] = [
+  const [layout, compiled, random] = [
     new WeightLayout(who, query.arrays, options.values ?? {}),
-    Model.exact(query),
+    CompiledQuery.exact(query),
     createRandom(who, options.seed),
   ];
   const reporter = new ProgressReporter(who, samples, options);
   try {
     for (const [first, count] of rowChunks(
       samples,
-      Math.max(group * query.program.outputWidth, 2 ** 22 / MOST_AT_ONCE),
+      Math.max(group * query.routine.outputWidth, 2 ** 22 / MOST_AT_ONCE),
     )) {
       const points = range(group * count).map(() => readStart(who, layout, 'random', drawSeed(random)));
-      visit(model.evaluate(layout.batchOf(points), points.length), points.length);
+      visit(compiled.evaluate(layout.batchOf(points), points.length), points.length);
       await reporter.update(first + count);
     }
   } finally {

@@ -1,8 +1,9 @@
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import { Expression, substitute } from '../circuit/expression.js';
-import { weight } from '../circuit/parameters.js';
+import { substitute } from '../circuit/expressions/algebra.js';
+import { Expression } from '../circuit/expressions/expression.js';
+import { weight } from '../circuit/expressions/parameters.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { withMappedScalars } from '../circuit/transforms.js';
-import type { Values } from '../circuit/values.js';
 import type { Observable } from '../operators/observable.js';
 import { objective } from '../qnode/objective.js';
 import { boundCircuit } from '../simulators/state.js';

@@ -1,8 +1,8 @@
 import { randomNormal } from 'd3-random';
 import { checkMatrixSize } from '../circuit/matrix.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
-import { type ComplexMatrix, type ComplexVector, complex, squareOf } from '../support/complex.js';
-import { combination, type Dense, multiply, squaredNorm } from '../support/linear-algebra/dense.js';
+import { type ComplexMatrix, type ComplexVector, complex } from '../support/complex.js';
+import { combination, type Dense, multiply, squaredNorm, squareOf } from '../support/linear-algebra/dense.js';
 import { singularDecomposition } from '../support/linear-algebra/svd.js';
 import { checkMemory } from '../support/memory.js';
 import { createRandom } from '../support/random.js';

@@ -1,9 +1,10 @@
 /** A one-qubit gate in three forms, each with its global phase. */
 import { Circuit } from '../circuit/circuit.js';
+import { readNumbers } from '../circuit/expressions/values.js';
 import { checkedUnitary } from '../circuit/validate.js';
-import { readNumbers } from '../circuit/values.js';
 import { checkNumber } from '../support/checks.js';
-import { type Complex, type ComplexMatrix, complex, matrixFromRows, squareOf } from '../support/complex.js';
+import { type Complex, type ComplexMatrix, complex, matrixFromRows } from '../support/complex.js';
+import { squareOf } from '../support/linear-algebra/dense.js';
 import { type EulerAngles, eulerAnglesOf, type Quaternion, quaternionOf } from '../support/one-qubit.js';
 import { type AnyMatrix, readSquare } from './matrices.js';
 

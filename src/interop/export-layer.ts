@@ -1,5 +1,5 @@
 import type { QuantumLayer } from '../../layers/quantum.js';
-import type { Numbers, Values } from '../circuit/values.js';
+import type { Numbers, Values } from '../circuit/expressions/values.js';
 import { describe, isRecord } from '../support/checks.js';
 import { type HardwareRun, hardwareRun } from './hardware.js';
 

@@ -1,7 +1,7 @@
 /** A measurement as the circuits that a device runs, and their counts as the measurement's values. */
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { factorsOf, type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
-import type { Values } from '../circuit/values.js';
 import { qubitWiseGroups } from '../operators/groups.js';
 import { checkMeasurement, type Measurement } from '../operators/measurement.js';
 import { Combined } from '../qnode/combine.js';

@@ -1,4 +1,7 @@
 export type { SourceText } from '../support/source-text.js';
+export type { Coupling } from '../transpiler/device.js';
+export { dropIdleQubits } from '../transpiler/idle-qubits.js';
+export { type Transpiled, type TranspileOptions, transpile } from '../transpiler/transpile.js';
 export { exportLayer } from './export-layer.js';
 export type { Counts, HardwareRun } from './hardware.js';
 export { fromOpenFermion, toOpenFermion } from './open-fermion.js';
@@ -6,6 +9,3 @@ export { fromOriginIr } from './origin-ir/read.js';
 export { toOriginIr } from './origin-ir/write.js';
 export { type FromQasmOptions, fromQasm } from './qasm/read.js';
 export { toQasm } from './qasm/write.js';
-export type { Coupling } from './transpile/device.js';
-export { dropIdleQubits } from './transpile/idle-qubits.js';
-export { type Transpiled, type TranspileOptions, transpile } from './transpile/transpile.js';

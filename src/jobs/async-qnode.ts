@@ -1,12 +1,12 @@
 import type { NestedNumbers, Objective } from '../../optim/loop/objective.js';
+import { checkNoise } from '../circuit/channels/noise-model.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import { checkNoise } from '../circuit/noise-model.js';
+import { type Numbers, readNumbers, type Values } from '../circuit/expressions/values.js';
+import { Trace, Worksheet } from '../circuit/expressions/worksheet.js';
 import { rowLists } from '../circuit/samples.js';
-import { Tape, Trace } from '../circuit/tape.js';
-import { type Numbers, readNumbers, type Values } from '../circuit/values.js';
 import { checkShots } from '../engines/sampling.js';
 import { checkMeasurement, type Measurement, measurementArrays, measurementShape } from '../operators/measurement.js';
-import { type Batch, batchOf, numbersOf } from '../qnode/batch.js';
+import { type Bindings, bindValues, numbersOf } from '../qnode/bindings.js';
 import { Combined } from '../qnode/combine.js';
 import { isDifferentiable } from '../qnode/query.js';
 import { type Combination, readoutOf } from '../qnode/readout.js';
@@ -31,7 +31,7 @@ export interface GradientOptions extends ProgressOptions {
 /** A circuit's measurement, evaluated and differentiated by jobs on any backend. It works on plain numbers. */
 export class AsyncQNode {
   private readonly opened: OpenedCircuit;
-  private readonly tape: Tape;
+  private readonly worksheet: Worksheet;
   private readonly combination: Combination | undefined;
   private readonly reader: RemoteReader;
   private readonly width: number;
@@ -56,7 +56,11 @@ export class AsyncQNode {
     this.opened = opened(WHO, circuit, ANGLES);
     const columns = [...this.opened.formulas];
     const { read, combination } = readoutOf(measurement, circuit.qubits, columns);
-    this.tape = new Tape(WHO, columns, [...circuit.inputs, ...circuit.weights, ...measurementArrays(WHO, measurement)]);
+    this.worksheet = new Worksheet(WHO, columns, [
+      ...circuit.inputs,
+      ...circuit.weights,
+      ...measurementArrays(WHO, measurement),
+    ]);
     this.combination = combination;
     this.reader = new RemoteReader(WHO, this.opened.circuit, read, { ...options });
     [this.width] = measurementShape(measurement, circuit.qubits);
@@ -72,26 +76,26 @@ export class AsyncQNode {
     values: Values,
     options: GradientOptions = {},
   ): Promise<{ outputs: number[][]; gradients: Record<string, NestedNumbers> }> {
-    const { arrays, roots } = this.tape;
+    const { arrays, roots } = this.worksheet;
     const { names, upstream, ...progress } = checkOptions('gradient', options, [
       'names',
       'upstream',
       ...PROGRESS_OPTIONS,
     ]);
-    const [wanted, batch] = [this.wantedBy(names), batchOf(WHO, arrays, values)];
+    const [wanted, bindings] = [this.wantedBy(names), bindValues(WHO, arrays, values)];
     const [trace, probes, factors] = [
-      this.traceOf(batch),
+      this.traceOf(bindings),
       this.probesFor(wanted),
-      this.readUpstream(upstream, batch.rows),
+      this.readUpstream(upstream, bindings.rows),
     ];
 
-    const angles = range(batch.rows).map((row) => this.opened.formulas.map((_, column) => trace.at(row, column)));
+    const angles = range(bindings.rows).map((row) => this.opened.formulas.map((_, column) => trace.at(row, column)));
     const shifted = angles.flatMap((row) =>
       probes.flatMap(({ column, shift }) => [shift, -shift].map((by) => row.with(column, row[column] + by))),
     );
     const readings = await this.reader.read([...angles, ...shifted], progress);
 
-    const unshifted = Float64Array.from(readings.slice(0, batch.rows).flat());
+    const unshifted = Float64Array.from(readings.slice(0, bindings.rows).flat());
     const combined = this.combination && new Combined(this.combination, trace, unshifted);
     const [forReadings, forTable] = [
       combined?.readingGradient(factors) ?? factors,
@@ -100,16 +104,16 @@ export class AsyncQNode {
     combined?.addCoefficientGradient(factors, forTable, roots.length);
     for (let pair = 0; pair < shifted.length / 2; pair++) {
       const [row, { column, weight }] = [Math.floor(pair / probes.length), probes[pair % probes.length]];
-      const [up, down] = readings.slice(batch.rows + 2 * pair, batch.rows + 2 * pair + 2);
+      const [up, down] = readings.slice(bindings.rows + 2 * pair, bindings.rows + 2 * pair + 2);
       forTable[placeOf(trace, roots.length, row, column)] +=
         weight * up.reduce((sum, value, at) => sum + forReadings[row * up.length + at] * (value - down[at]), 0);
     }
     const gradients = trace.pullBack(forTable).flatMap((data, index) => {
-      const { array, value } = batch.args[index];
+      const { array, value } = bindings.args[index];
       return wanted[index] ? [[array.name, nested([...data], value.shape)]] : [];
     });
     return {
-      outputs: rowLists({ data: combined?.outputs ?? unshifted, count: batch.rows }),
+      outputs: rowLists({ data: combined?.outputs ?? unshifted, count: bindings.rows }),
       gradients: Object.fromEntries(gradients),
     };
   }
@@ -118,7 +122,7 @@ export class AsyncQNode {
   objective(values: Values = {}): Objective {
     const layout = new WeightLayout(
       WHO,
-      this.tape.arrays.filter(({ trainable }) => trainable),
+      this.worksheet.arrays.filter(({ trainable }) => trainable),
       {},
     );
     const at = async (x: number[], names?: string[]): Promise<{ cost: number; gradient: number[] }> => {
@@ -142,7 +146,7 @@ export class AsyncQNode {
   }
 
   private wantedBy(names: readonly string[] | undefined): boolean[] {
-    const { arrays } = this.tape;
+    const { arrays } = this.worksheet;
     if (names === undefined) return arrays.map(({ trainable }) => trainable);
     for (const name of checkList(WHO, 'names', names)) {
       if (!arrays.some((array) => array.name === name && isDifferentiable(array)))
@@ -151,8 +155,8 @@ export class AsyncQNode {
     return arrays.map(({ name }) => names.includes(name));
   }
 
-  private traceOf(batch: Batch): Trace {
-    const trace = new Trace(this.tape, numbersOf(WHO, batch), batch.rows, Infinity);
+  private traceOf(bindings: Bindings): Trace {
+    const trace = new Trace(this.worksheet, numbersOf(WHO, bindings), bindings.rows, Infinity);
     const fault = trace.findNonFinite();
     if (fault)
       throw new RangeError(
@@ -163,7 +167,7 @@ export class AsyncQNode {
 
   private probesFor(wanted: readonly boolean[]): { column: number; shift: number; weight: number }[] {
     const { rules, formulas } = this.opened;
-    return this.tape
+    return this.worksheet
       .columnsUsing(wanted)
       .filter((column) => column < rules.length)
       .flatMap((column) => {

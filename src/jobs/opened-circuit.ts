@@ -1,9 +1,9 @@
 import type { Circuit } from '../circuit/circuit.js';
-import type { Scalar } from '../circuit/expression.js';
+import type { Scalar } from '../circuit/expressions/expression.js';
+import { input } from '../circuit/expressions/parameters.js';
+import { asGates } from '../circuit/gates/state-preparation.js';
+import { type RotationStep, withControls } from '../circuit/gates/steps.js';
 import { bothBranches, type Operation, scalarsOf } from '../circuit/operation.js';
-import { input } from '../circuit/parameters.js';
-import { asGates } from '../circuit/state-preparation.js';
-import { type RotationStep, withControls } from '../circuit/steps.js';
 import { withMappedScalars } from '../circuit/transforms.js';
 import { frequenciesOf, shiftRule } from '../gradients/parameter-shift.js';
 

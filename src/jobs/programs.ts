@@ -7,7 +7,7 @@ import type { QaoaOptions, QaoaResult, QaoaRun } from '../algorithms/qaoa/qaoa.j
 import type { VqeOptions, VqeResult } from '../algorithms/vqe.js';
 import type { Circuit } from '../circuit/circuit.js';
 import type { CircuitJson } from '../circuit/circuit-json.js';
-import type { Numbers, Values } from '../circuit/values.js';
+import type { Numbers, Values } from '../circuit/expressions/values.js';
 import type { KernelJson, QuantumKernel } from '../kernels/kernel.js';
 import type { Measurement } from '../operators/measurement.js';
 import type { Observable } from '../operators/observable.js';

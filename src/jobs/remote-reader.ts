@@ -1,8 +1,9 @@
 /** Reads a circuit's Pauli words or probabilities through a backend, for many rows of angles. */
+
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
-import type { NoiseModel } from '../circuit/noise-model.js';
 import { pauliWordText } from '../circuit/pauli-word.js';
-import type { Read } from '../engines/program.js';
+import type { Read } from '../engines/routine.js';
 import { hardwareRun } from '../interop/hardware.js';
 import { expval, type Measurement, probs } from '../operators/measurement.js';
 import { chunked } from '../support/lists.js';

@@ -1,5 +1,5 @@
+import type { Numbers } from '../circuit/expressions/values.js';
 import { readSamples, rowLists } from '../circuit/samples.js';
-import type { Numbers } from '../circuit/values.js';
 import { checkGramSize } from '../kernels/gram.js';
 import { checkKernel, type QuantumKernel } from '../kernels/kernel.js';
 import { checkInteger, checkOptions } from '../support/checks.js';

@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
-import { type Numbers, readNumbers } from '../circuit/values.js';
-import { isGpuBackend } from '../engines/choice.js';
+import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import type { Reals } from '../engines/simd/overlaps.js';
 import { firstOrderOnly } from '../qnode/autodiff.js';
-import { filledTensor, valuesOf } from '../qnode/tensor-data.js';
 import { checkOptions, shapeText } from '../support/checks.js';
+import { isGpuBackend } from '../tfjs/device.js';
+import { filledTensor, valuesOf } from '../tfjs/tensor-data.js';
 import { type Goal, readTarget, TARGET_OPTIONS, type Target, type TargetOptions, targetRows } from './target.js';
 
 /** A row of a square matrix, as values times a scale. The values may be overwritten by the next call. */

@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { rowLists } from '../circuit/samples.js';
-import { type Numbers, readNumbers } from '../circuit/values.js';
 import { checkChoice, checkInteger, checkNumber, checkOptions, shapeText } from '../support/checks.js';
 
 /** Decomposing takes time in the cube of the size. */

@@ -1,8 +1,8 @@
 /** The three ways to compare samples. */
 import * as tf from '@tensorflow/tfjs';
 import type { Circuit } from '../circuit/circuit.js';
-import { substitute } from '../circuit/expression.js';
-import { input } from '../circuit/parameters.js';
+import { substitute } from '../circuit/expressions/algebra.js';
+import { input } from '../circuit/expressions/parameters.js';
 import { pickRows, rowOf, soleInput, type Table } from '../circuit/samples.js';
 import { withMappedScalars } from '../circuit/transforms.js';
 import { buildOf } from '../engines/choice.js';
@@ -13,7 +13,7 @@ import { expval, type Measurement, probs, state } from '../operators/measurement
 import { createQNode } from '../qnode/qnode.js';
 import { range, unusedName } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
-import { circuitRun, type Running, simdEngineOf } from './circuit-model.js';
+import { circuitRun, type Running, simdEngineOf } from './circuit-run.js';
 import { addWeights, type Compared, type Comparison, transposed, type Weights } from './comparison.js';
 
 function embedding(who: string, circuit: Circuit, measurement: Measurement, running: Running): Comparison['embed'] {

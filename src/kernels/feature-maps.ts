@@ -1,5 +1,5 @@
 import { Circuit } from '../circuit/circuit.js';
-import { input, weight } from '../circuit/parameters.js';
+import { input, weight } from '../circuit/expressions/parameters.js';
 import { checkChoice, checkInteger, checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import {

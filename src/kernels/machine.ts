@@ -1,5 +1,5 @@
+import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples, rowLists, rowOf, type Table } from '../circuit/samples.js';
-import { type Numbers, readNumbers } from '../circuit/values.js';
 import { checkInteger, checkOptions, checkRecord } from '../support/checks.js';
 import { openStored, type Stamp } from '../support/format.js';
 import type { Label } from '../support/labels.js';

@@ -1,4 +1,4 @@
-import type { Numbers } from '../circuit/values.js';
+import type { Numbers } from '../circuit/expressions/values.js';
 import { checkNumber, checkRecord, describe } from '../support/checks.js';
 import { accuracyOf, type Classes, classesOf, type Label, type Labels, readLabels } from '../support/labels.js';
 import { pairsOf, range } from '../support/lists.js';

@@ -1,4 +1,4 @@
-import type { Numbers } from '../circuit/values.js';
+import type { Numbers } from '../circuit/expressions/values.js';
 import { checkNumber } from '../support/checks.js';
 import { determinationOf, type Labels, readTargets } from '../support/labels.js';
 import { range } from '../support/lists.js';

@@ -1,5 +1,5 @@
+import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, rowOf, type Table } from '../circuit/samples.js';
-import { type Numbers, readNumbers } from '../circuit/values.js';
 import { checkBoolean, checkChoice, shapeText } from '../support/checks.js';
 import { classesOf, type Labels, readLabels, readTargets } from '../support/labels.js';
 import { range, sameList } from '../support/lists.js';

@@ -1,9 +1,10 @@
 import { adam } from '../../optim/gradient-rules.js';
 import type { CostContext, Objective } from '../../optim/loop/objective.js';
-import type { MinimizeOptions, MinimizeResult } from '../../optim/loop/options.js';
+import type { MinimizeResult } from '../../optim/loop/options.js';
 import { minimize } from '../../optim/minimize.js';
+import type { MinimizeOptions } from '../../optim/options.js';
+import type { Numbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples } from '../circuit/samples.js';
-import type { Numbers } from '../circuit/values.js';
 import {
   batchAt,
   checkResumable,
@@ -16,6 +17,7 @@ import {
 } from '../qnode/training.js';
 import { WeightLayout } from '../qnode/weight-layout.js';
 import { checkInteger, checkNumber, checkOptions } from '../support/checks.js';
+import { warn } from '../support/warnings.js';
 import { alignmentOf } from './alignment.js';
 import { differentiate } from './comparison.js';
 import { checkGramSize } from './gram.js';
@@ -140,9 +142,7 @@ export async function alignKernel(
     : { maxIterations: 100 };
   const result = await minimize(objective, { ...defaults, ...running, start: first, onIteration, label: 'Alignment' });
   if (start === 'zeros' && result.x.every((weight) => Math.abs(weight) < 1e-9) && running.maxIterations !== 0)
-    console.warn(
-      `${WHO}: no weight has moved, because zeros are a stationary point of this feature map; use start: 'random'`,
-    );
+    warn(WHO, "no weight has moved, because zeros are a stationary point of this feature map; use start: 'random'");
   return {
     ...result,
     kernel: kernel.withWeights(layout.unflatten(result.x)),

@@ -5,6 +5,7 @@ import { dot, range } from '../support/lists.js';
 import { memoryLimit } from '../support/memory.js';
 import type { ProgressOptions } from '../support/progress.js';
 import { type Random, shuffled } from '../support/random.js';
+import { warn } from '../support/warnings.js';
 import { concentrationWarning, decompose } from './analysis.js';
 import { checkGramSize } from './gram.js';
 import type { QuantumKernel } from './kernel.js';
@@ -36,7 +37,7 @@ async function squareGram(
 ): Promise<Table> {
   const data = await kernel.gramOf(samples, undefined, options);
   const warning = concentrationWarning(data);
-  if (warning) console.warn(`${who}: ${warning}`);
+  if (warning) warn(who, warning);
   return { data, count: samples.count };
 }
 

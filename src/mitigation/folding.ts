@@ -1,5 +1,5 @@
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
-import type { NoiseModel } from '../circuit/noise-model.js';
 import { nameOf, type Operation } from '../circuit/operation.js';
 import { checkOperationCount } from '../circuit/operation-list.js';
 import { inverted } from '../circuit/transforms.js';

@@ -1,5 +1,5 @@
-import { NoiseModel, type ReadoutError } from '../circuit/noise-model.js';
-import { readNumbers } from '../circuit/values.js';
+import { NoiseModel, type ReadoutError } from '../circuit/channels/noise-model.js';
+import { readNumbers } from '../circuit/expressions/values.js';
 import { misread, totalOf } from '../engines/sampling.js';
 import {
   checkBoolean,

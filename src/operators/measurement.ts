@@ -1,4 +1,5 @@
-import { arraysOf, type ParameterArray } from '../circuit/parameters.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { arraysOf } from '../circuit/expressions/parameters.js';
 import { checkQubits } from '../circuit/qubits.js';
 import { checkChoice, checkList, checkRecord, describe, isRecord } from '../support/checks.js';
 import { checkFits, type Observable, readObservable } from './observable.js';

@@ -1,15 +1,16 @@
-import { checkScalar, Expression, negated, type Scalar } from '../circuit/expression.js';
+import { negated } from '../circuit/expressions/algebra.js';
+import { checkScalar, Expression, type Scalar } from '../circuit/expressions/expression.js';
 import {
   type ExpressionsJson,
   readExpressions,
   type ScalarJson,
   writeExpressions,
-} from '../circuit/expression-json.js';
+} from '../circuit/expressions/json.js';
+import { arraysOf } from '../circuit/expressions/parameters.js';
+import { bindScalars, requiredValue, type Values } from '../circuit/expressions/values.js';
 import { checkMatrixSize } from '../circuit/matrix.js';
-import { arraysOf } from '../circuit/parameters.js';
 import { factorsOf, parsePauliWord, pauliWordText, wordOf } from '../circuit/pauli-word.js';
 import { checkQubits } from '../circuit/qubits.js';
-import { bindScalars, requiredValue, type Values } from '../circuit/values.js';
 import {
   checkInteger,
   checkList,

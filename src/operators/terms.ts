@@ -1,5 +1,7 @@
 /** The algebra of Pauli terms, beneath the PauliSum class. */
-import { negated, type Scalar, sumOf, times } from '../circuit/expression.js';
+
+import { negated, sumOf, times } from '../circuit/expressions/algebra.js';
+import type { Scalar } from '../circuit/expressions/expression.js';
 import { type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
 import { groupBy } from '../support/lists.js';
 

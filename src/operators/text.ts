@@ -1,4 +1,4 @@
-import type { Scalar } from '../circuit/expression.js';
+import type { Scalar } from '../circuit/expressions/expression.js';
 import { parsePauliWord, pauliWordText } from '../circuit/pauli-word.js';
 import { describe } from '../support/checks.js';
 import { type Complex, complexText } from '../support/complex.js';

@@ -4,7 +4,7 @@
  */
 import * as tf from '@tensorflow/tfjs';
 
-const KERNEL = 'KetflowComputation';
+const OP_NAME = 'KetflowComputation';
 
 /** The gradient for each of the inputs, on demand. */
 export type GradientsOf = (upstream: tf.Tensor) => (input: number) => tf.Tensor;
@@ -17,16 +17,16 @@ interface Attributes {
 
 function register(): void {
   const backendName = tf.getBackend();
-  if (!tf.getKernel(KERNEL, backendName)) {
+  if (!tf.getKernel(OP_NAME, backendName)) {
     tf.registerKernel({
-      kernelName: KERNEL,
+      kernelName: OP_NAME,
       backendName,
       kernelFunc: ({ attrs }) => tf.tidy((attrs as unknown as Attributes).compute),
     });
   }
-  if (tf.getGradient(KERNEL)) return;
+  if (tf.getGradient(OP_NAME)) return;
   tf.registerGradient({
-    kernelName: KERNEL,
+    kernelName: OP_NAME,
     gradFunc: (upstream, _saved, attrs) => {
       const { gradientsOf, inputCount } = attrs as unknown as Attributes;
       const gradientOf = gradientsOf(upstream as tf.Tensor);
@@ -49,7 +49,7 @@ export function withGradients(
   const attributes: Attributes = { compute, gradientsOf, inputCount: inputs.length };
   return tf
     .engine()
-    .runKernel(KERNEL, Object.fromEntries(inputs.entries()), attributes as unknown as tf.NamedAttrMap) as tf.Tensor;
+    .runKernel(OP_NAME, Object.fromEntries(inputs.entries()), attributes as unknown as tf.NamedAttrMap) as tf.Tensor;
 }
 
 /** Computes a gradient outside the tape. A second derivative would silently miss it, so asking for one throws. */

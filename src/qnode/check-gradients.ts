@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Circuit } from '../circuit/circuit.js';
-import type { Values } from '../circuit/values.js';
+import type { Values } from '../circuit/expressions/values.js';
 import type { Engine } from '../engines/choice.js';
 import type { Measurement } from '../operators/measurement.js';
 import { checkChoice, checkList, checkNumber, checkOptions } from '../support/checks.js';
 import { createRandom } from '../support/random.js';
-import { batchOf, numbersOf } from './batch.js';
-import { Model } from './model.js';
+import { bindValues, numbersOf } from './bindings.js';
+import { CompiledQuery } from './compiled-query.js';
 import { GRADIENTS, type GradientMethod } from './options.js';
 import { createQNode } from './qnode.js';
 import { isDifferentiable, Query } from './query.js';
@@ -55,14 +55,14 @@ export function checkGradients(
   checkNumber(WHO, 'tolerance', tolerance, { above: 0 });
   const chosen = checkList(WHO, 'methods', methods).map((method) => checkChoice(WHO, 'each method', method, GRADIENTS));
   if (chosen.length === 0) throw new RangeError(`${WHO}: methods must name at least one method`);
-  const batch = batchOf(WHO, query.arrays, values);
+  const bindings = bindValues(WHO, query.arrays, values);
   const wanted = query.arrays.map(isDifferentiable);
-  if (!wanted.includes(true) || batch.rows === 0)
+  if (!wanted.includes(true) || bindings.rows === 0)
     throw new Error(`${WHO}: there is no input or trainable weight to differentiate for`);
 
   // Rounded as tensors would be, so that every method sees the same point.
-  const numbers = numbersOf(WHO, batch).map(({ data, shared }) => ({ data: data.map(Math.fround), shared }));
-  const evaluation = Model.exact(query).evaluate(numbers, batch.rows, true);
+  const numbers = numbersOf(WHO, bindings).map(({ data, shared }) => ({ data: data.map(Math.fround), shared }));
+  const evaluation = CompiledQuery.exact(query).evaluate(numbers, bindings.rows, true);
   const random = createRandom(WHO, seed);
   const upstream = evaluation.outputs.map(() => Math.fround(2 * random() - 1));
   const expected = evaluation.pullBack(upstream)(wanted);
@@ -74,7 +74,7 @@ export function checkGradients(
   const reports = chosen.map((gradient) => {
     const f = createQNode(WHO, circuit, measurement, { gradient, seed });
     const found = tf.tidy(() => {
-      const tensors = batch.args.map(({ value }, array) =>
+      const tensors = bindings.args.map(({ value }, array) =>
         tf.tensor(new Float32Array(numbers[array].data), [...value.shape]),
       );
       const named = (...args: tf.Tensor[]): tf.Tensor =>

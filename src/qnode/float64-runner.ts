@@ -1,11 +1,11 @@
-import { drawStream, turnOf } from '../../optim/loop/loop.js';
 import type { CostContext } from '../../optim/loop/objective.js';
+import { drawStream, turnOf } from '../../optim/loop/streams.js';
 import { fastestSimdEngine, type SimdEngine } from '../engines/choice.js';
 import { NotFiniteError } from '../engines/formulas.js';
 import { checkChoice } from '../support/checks.js';
 import { createRandom, type Random } from '../support/random.js';
 import type { Evaluable } from './mitigated.js';
-import { modelOf } from './on-numbers.js';
+import { compileQuery } from './on-numbers.js';
 import { type QNodeOptions, type Settings, settingsOf } from './options.js';
 import type { Query } from './query.js';
 
@@ -43,7 +43,7 @@ export class Float64Runner {
   }
 
   compile(query: Query): Evaluable {
-    return modelOf(query, this.settings.engine as SimdEngine, this.settings, 'float64');
+    return compileQuery(query, this.settings.engine as SimdEngine, this.settings, 'float64');
   }
 
   /**

@@ -1,8 +1,8 @@
 import type { Circuit } from '../circuit/circuit.js';
-import type { BatchValue, Trace } from '../circuit/tape.js';
-import type { Values } from '../circuit/values.js';
+import type { Values } from '../circuit/expressions/values.js';
+import type { BatchValue, Trace } from '../circuit/expressions/worksheet.js';
 import { simdEvaluator } from '../engines/choice.js';
-import type { AdjointEvaluator } from '../engines/program.js';
+import type { AdjointEvaluator } from '../engines/routine.js';
 import { columnMetric } from '../gradients/metric.js';
 import { state } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
@@ -24,18 +24,18 @@ export class Metric {
 
   constructor(who: string, circuit: Circuit) {
     this.query = new Query(who, circuit, state());
-    this.evaluator = simdEvaluator(who, this.query.program);
+    this.evaluator = simdEvaluator(who, this.query.routine);
   }
 
-  /** With J the Jacobian of the columns for the weights, it is Jᵀ G J: the tape's pull-back, from either side. */
+  /** With J the Jacobian of the columns for the weights, it is Jᵀ G J: the worksheet's pull-back, from either side. */
   at(values: readonly BatchValue[]): number[][] {
-    const { who, program, arrays, formulas } = this.query;
-    const { inputWidth } = program;
+    const { who, routine, arrays, formulas } = this.query;
+    const { inputWidth } = routine;
     const columns = this.query.columnsToShift(arrays.map(({ trainable }) => trainable));
     const size = arrays.reduce((count, array) => count + (array.trainable ? array.size : 0), 0);
     checkMemory(who, `a metric tensor of ${size} weights`, 8 * (columns.length + size) * (inputWidth + size));
     const trace = formulas.trace(values, 1);
-    const byColumn = columnMetric(this.evaluator, program, tableOf(trace, inputWidth), columns);
+    const byColumn = columnMetric(this.evaluator, routine, tableOf(trace, inputWidth), columns);
     const half = columns.map((_, row) =>
       this.toWeights(trace, byColumn.subarray(row * inputWidth, (row + 1) * inputWidth)),
     );

@@ -1,10 +1,10 @@
-import { NoiseModel } from '../circuit/noise-model.js';
+import { NoiseModel } from '../circuit/channels/noise-model.js';
 import { extrapolator, type Mitigation } from '../mitigation/extrapolation.js';
 import { folded } from '../mitigation/folding.js';
-import type { Evaluation, Model } from './model.js';
+import type { CompiledQuery, Evaluation } from './compiled-query.js';
 import { Query } from './query.js';
 
-export type Evaluable = Pick<Model, 'evaluate'>;
+export type Evaluable = Pick<CompiledQuery, 'evaluate'>;
 
 /** Zero-noise extrapolation over folded copies of a query. It takes values as the query does. */
 export function mitigated(
@@ -26,15 +26,15 @@ export function mitigated(
   const runs = folds.map((fold) => {
     const own = new Query(who, fold.circuit, measurement, { noise: readoutOnly, shots });
     return {
-      model: compile(own),
+      compiled: compile(own),
       places: own.arrays.map(({ name }) => arrays.findIndex((array) => array.name === name)),
     };
   });
 
   return {
     evaluate(values, rows): Evaluation {
-      const evaluations = runs.map(({ model, places }) =>
-        model.evaluate(
+      const evaluations = runs.map(({ compiled, places }) =>
+        compiled.evaluate(
           places.map((place) => values[place]),
           rows,
         ),

@@ -1,6 +1,6 @@
 import type { Axes, CostContext, NestedNumbers, Objective } from '../../optim/loop/objective.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import type { Values } from '../circuit/values.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { type Frequencies, weightFrequencies } from '../gradients/frequencies.js';
 import { expval } from '../operators/measurement.js';
 import { type Observable, readObservable } from '../operators/observable.js';
@@ -59,8 +59,8 @@ export function createObjective(
   const rotations = new RotationAxes(who, own, layout.weights);
   const runner = new Float64Runner(query, running);
 
-  const model = runner.compile(query);
-  let turned = { axes: rotations.axes, model };
+  const compiled = runner.compile(query);
+  let turned = { axes: rotations.axes, compiled };
   let metric: Metric | undefined;
   const wanted = query.arrays.map(({ trainable }) => trainable);
 
@@ -69,24 +69,24 @@ export function createObjective(
     if (axes && !sameList(axes, turned.axes))
       turned = {
         axes: [...axes],
-        model: runner.compile(new Query(who, rotations.circuitWith(axes), measurement, running)),
+        compiled: runner.compile(new Query(who, rotations.circuitWith(axes), measurement, running)),
       };
     if (points.length === 0) return new Float64Array();
     return runner.during(
       context,
-      () => (axes ? turned.model : model).evaluate(layout.batchOf(points), points.length).outputs,
+      () => (axes ? turned.compiled : compiled).evaluate(layout.batchOf(points), points.length).outputs,
       () => new Float64Array(points.length).fill(NaN),
     );
   };
   function slopeAt(x: readonly number[]): { cost: number; gradient: number[] } {
-    const { outputs, pullBack } = model.evaluate(layout.batchOf([x]), 1, true);
+    const { outputs, pullBack } = compiled.evaluate(layout.batchOf([x]), 1, true);
     const gradients = pullBack(Float64Array.of(1))(wanted);
     return { cost: outputs[0], gradient: gradients.flatMap((gradient, array) => (wanted[array] ? [...gradient] : [])) };
   }
   return {
     elements: layout.elements,
     noisy: runner.isNoisy,
-    frequencies: weightFrequencies(query.program, query.formulas.tape, layout.fixed).flat(),
+    frequencies: weightFrequencies(query.routine, query.formulas.worksheet, layout.fixed).flat(),
     axes: rotations.axes,
     get circuits(): number {
       return runner.circuits;

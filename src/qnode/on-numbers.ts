@@ -1,14 +1,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { type Engine, simdEvaluator } from '../engines/choice.js';
 import { planOf } from '../engines/plan/plan.js';
-import type { Evaluator, Program } from '../engines/program.js';
+import type { Evaluator, Routine } from '../engines/routine.js';
 import { ShotEvaluator } from '../engines/shots.js';
 import type { Precision } from '../engines/simd/build.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { firstOrderOnly, isRecording, withGradients } from './autodiff.js';
-import { type Batch, numbersOf } from './batch.js';
+import { type Bindings, numbersOf } from './bindings.js';
+import { CompiledQuery } from './compiled-query.js';
 import { type Evaluable, mitigated } from './mitigated.js';
-import { Model } from './model.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
 
@@ -22,38 +22,44 @@ function counted<Own extends Evaluator>(evaluator: Own, tally: Settings['tally']
   return evaluator;
 }
 
-export function modelOf(query: Query, engine: Engine, settings: Settings, precision: Precision = 'float32'): Evaluable {
+export function compileQuery(
+  query: Query,
+  engine: Engine,
+  settings: Settings,
+  precision: Precision = 'float32',
+): Evaluable {
   const { shots, threads, random, mitigation } = settings;
   if (mitigation)
     return mitigated(query, mitigation, (folded) =>
-      modelOf(folded, engine, { ...settings, mitigation: undefined }, precision),
+      compileQuery(folded, engine, { ...settings, mitigation: undefined }, precision),
     );
   const stencil = settings.stencilFor(query);
-  const { who, unread, program } = query;
+  const { who, unread, routine } = query;
   const { read } = query.readout;
   const choice = { engine: engine === 'tensor' ? undefined : engine, precision, threads };
-  if (!stencil) return new Model(query, { evaluator: counted(simdEvaluator(who, program, choice), settings.tally) });
-  const evaluatorOf = (toRun: Program): Evaluator =>
+  if (!stencil)
+    return new CompiledQuery(query, { evaluator: counted(simdEvaluator(who, routine, choice), settings.tally) });
+  const evaluatorOf = (toRun: Routine): Evaluator =>
     engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : simdEvaluator(who, toRun, choice);
   if (!shots || read.kind === 'amplitudes')
-    return new Model(query, { evaluator: counted(evaluatorOf(program), settings.tally), stencil });
+    return new CompiledQuery(query, { evaluator: counted(evaluatorOf(routine), settings.tally), stencil });
   const sampler = new ShotEvaluator(unread, read, evaluatorOf, { shots, random, noise: query.source.noise });
-  return new Model(query, { evaluator: counted(sampler, settings.tally, sampler.bases), stencil });
+  return new CompiledQuery(query, { evaluator: counted(sampler, settings.tally, sampler.bases), stencil });
 }
 
 /** A qnode's call where the work is done on plain numbers: on the SIMD engines, with shots, and with mitigation. */
-export function onNumbers(query: Query, engine: Engine, settings: Settings): (batch: Batch) => tf.Tensor {
+export function onNumbers(query: Query, engine: Engine, settings: Settings): (bindings: Bindings) => tf.Tensor {
   const { who, outputShape } = query;
-  const model = modelOf(query, engine, settings);
-  return (batch) => {
-    const { args, leading, rows } = batch;
+  const compiled = compileQuery(query, engine, settings);
+  return (bindings) => {
+    const { args, leading, rows } = bindings;
     const tracked = args.flatMap(({ array, value }, index) =>
       isDifferentiable(array) && value instanceof tf.Tensor && value.dtype === 'float32'
         ? [{ index, value, role: array.role }]
         : [],
     );
     const tensors = tracked.map(({ value }) => value);
-    const evaluation = model.evaluate(numbersOf(who, batch), rows, tensors.length > 0 && isRecording());
+    const evaluation = compiled.evaluate(numbersOf(who, bindings), rows, tensors.length > 0 && isRecording());
     const result = (): tf.Tensor => tf.tensor(new Float32Array(evaluation.outputs), [...leading, ...outputShape]);
 
     return withGradients(tensors, result, (upstream) => {

@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
-import { isGpuBackend } from '../engines/choice.js';
 import { planOf } from '../engines/plan/plan.js';
 import { sumIntoColumns, takeColumns } from '../engines/tensor/columns.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
-import { TensorTape } from '../engines/tensor/tape.js';
+import { TensorWorksheet } from '../engines/tensor/worksheet.js';
 import { probedGradient } from '../gradients/stencil-tensors.js';
+import { isGpuBackend } from '../tfjs/device.js';
 import { firstOrderOnly, isRecording } from './autodiff.js';
-import { type Argument, type Batch, numbersOf } from './batch.js';
+import { type Argument, type Bindings, numbersOf } from './bindings.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
 import type { Combination } from './readout.js';
@@ -60,11 +60,11 @@ function combine({ outputs, variance, summands }: Combination, table: tf.Tensor,
 }
 
 /** A qnode's call on the tensor engine. On a GPU it reads nothing back, so there it cannot check the values. */
-export function onTensors(query: Query, { gradient, stencil }: Settings): (batch: Batch) => tf.Tensor {
+export function onTensors(query: Query, { gradient, stencil }: Settings): (bindings: Bindings) => tf.Tensor {
   const { who, formulas, outputShape } = query;
   const { combination } = query.readout;
-  const tape = new TensorTape(formulas.tape);
-  const evaluator = new TensorEvaluator(who, planOf(query.program));
+  const worksheet = new TensorWorksheet(formulas.worksheet);
+  const evaluator = new TensorEvaluator(who, planOf(query.routine));
 
   function readingsOf(table: tf.Tensor): tf.Tensor {
     if (!isRecording()) return evaluator.outputs(table);
@@ -84,10 +84,10 @@ export function onTensors(query: Query, { gradient, stencil }: Settings): (batch
     })(table);
   }
 
-  return (batch) => {
-    const { args, leading, rows } = batch;
-    if (!isGpuBackend()) formulas.trace(numbersOf(who, batch), rows);
-    const table = tape.evaluate(args.map(rowsOf), rows);
+  return (bindings) => {
+    const { args, leading, rows } = bindings;
+    if (!isGpuBackend()) formulas.trace(numbersOf(who, bindings), rows);
+    const table = worksheet.evaluate(args.map(rowsOf), rows);
     const readings = readingsOf(table);
     return tf.reshape(combination ? combine(combination, table, readings) : readings, [...leading, ...outputShape]);
   };

@@ -1,4 +1,4 @@
-import type { NoiseModel } from '../circuit/noise-model.js';
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import { buildOf, ENGINES, type Engine } from '../engines/choice.js';
 import { checkShots } from '../engines/sampling.js';
 import { threadLimit } from '../engines/simd/threads.js';
@@ -65,7 +65,7 @@ export interface Settings {
 }
 
 function stencilOf(
-  { who, program }: Query,
+  { who, routine }: Query,
   gradient: GradientMethod,
   options: QNodeOptions,
   random: Random,
@@ -73,7 +73,7 @@ function stencilOf(
   const { step = options.shots === undefined ? EXACT_STEP : SAMPLED_STEP, directions = 1 } = options;
   checkNumber(who, 'step', step, { above: 0 });
   checkInteger(who, 'directions', directions, { min: 1, max: MOST_DIRECTIONS });
-  if (gradient === 'parameterShift') return parameterShift(program);
+  if (gradient === 'parameterShift') return parameterShift(routine);
   if (gradient === 'finiteDiff') return finiteDifference(step);
   return gradient === 'spsa' ? simultaneousPerturbation(step, directions, random) : undefined;
 }

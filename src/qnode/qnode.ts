@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Circuit } from '../circuit/circuit.js';
-import type { ParameterArray } from '../circuit/parameters.js';
-import type { Values } from '../circuit/values.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { automaticEngine, type Engine } from '../engines/choice.js';
 import type { Measurement } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
 import { independentOf, isRecording } from './autodiff.js';
-import { type Batch, batchOf } from './batch.js';
+import { type Bindings, bindValues } from './bindings.js';
 import { onNumbers } from './on-numbers.js';
 import { onTensors } from './on-tensors.js';
 import { type GradientMethod, QNODE_OPTIONS, type QNodeOptions, settingsOf } from './options.js';
@@ -31,26 +31,26 @@ export function createQNode(who: string, circuit: Circuit, measurement: Measurem
   const query = new Query(who, circuit, measurement, checkOptions(who, options, QNODE_OPTIONS));
   const settings = settingsOf(query, options);
   const currentEngine = (): Engine => (settings.engine === 'auto' ? automaticEngine() : settings.engine);
-  const calls = new Map<Engine, (batch: Batch) => tf.Tensor>();
+  const calls = new Map<Engine, (bindings: Bindings) => tf.Tensor>();
 
   const isOnTensors = (engine: Engine): boolean => engine === 'tensor' && !settings.shots && !settings.mitigation;
 
-  function run(engine: Engine, batch: Batch): tf.Tensor {
-    if (batch.rows === 0) return tf.zeros([...batch.leading, ...query.outputShape]);
+  function run(engine: Engine, bindings: Bindings): tf.Tensor {
+    if (bindings.rows === 0) return tf.zeros([...bindings.leading, ...query.outputShape]);
     const call =
       calls.get(engine) ?? (isOnTensors(engine) ? onTensors(query, settings) : onNumbers(query, engine, settings));
     calls.set(engine, call);
-    return call(batch);
+    return call(bindings);
   }
 
   const node = (values: Values = {}): tf.Tensor =>
     tf.tidy(() => {
-      const [engine, batch] = [currentEngine(), batchOf(who, query.arrays, values)];
-      const result = run(engine, batch);
+      const [engine, bindings] = [currentEngine(), bindValues(who, query.arrays, values)];
+      const result = run(engine, bindings);
       if (!isRecording()) return result;
       // tfjs ops leave no link to an array that has no effect, so on tensors none is sure to have one.
       const linked =
-        batch.rows === 0 || isOnTensors(engine) ? [] : batch.args.filter(({ array }) => isDifferentiable(array));
+        bindings.rows === 0 || isOnTensors(engine) ? [] : bindings.args.filter(({ array }) => isDifferentiable(array));
       const floats = Object.values(values).filter(
         (value) => value instanceof tf.Tensor && value.dtype === 'float32',
       ) as tf.Tensor[];

@@ -1,9 +1,9 @@
+import { checkNoise, NoiseModel } from '../circuit/channels/noise-model.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
-import { checkNoise, NoiseModel } from '../circuit/noise-model.js';
-import type { ParameterArray } from '../circuit/parameters.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { Formulas } from '../engines/formulas.js';
 import { lower } from '../engines/lower.js';
-import { extended, type Program } from '../engines/program.js';
+import { extended, type Routine } from '../engines/routine.js';
 import { checkMeasurement, type Measurement, measurementArrays, measurementShape } from '../operators/measurement.js';
 import { type Readout, readoutOf } from './readout.js';
 
@@ -16,8 +16,8 @@ export class Query {
   readonly arrays: readonly ParameterArray[];
   readonly readout: Readout;
   /** The circuit alone, and the circuit with its read. */
-  readonly unread: Program;
-  readonly program: Program;
+  readonly unread: Routine;
+  readonly routine: Routine;
   readonly outputShape: readonly number[];
   /** Copies of what it was made from. With shots, readout error is left to them; exact results have it in the readout already. */
   readonly source: {
@@ -41,14 +41,14 @@ export class Query {
     const noise = checkNoise(who, options.noise);
     const circuit = noise?.apply(ideal) ?? ideal;
     const {
-      program,
+      routine,
       columns: angles,
       checks,
     } = lower(who, circuit, {
       bytesPerAmplitude: options.simulated === false ? undefined : FLOAT32_AMPLITUDE_BYTES,
       noise,
     });
-    if (measurement.kind === 'state' && (program.mixed || program.qubits > circuit.qubits)) {
+    if (measurement.kind === 'state' && (routine.mixed || routine.qubits > circuit.qubits)) {
       throw new Error(
         `${who}: state() needs a pure state, and noise, resets or measurements make this one mixed; measure probs() or expval()`,
       );
@@ -61,14 +61,14 @@ export class Query {
       shots: options.shots,
     };
     this.readout = readoutOf(measurement, circuit.qubits, columns, options.shots === undefined ? noise : undefined);
-    this.formulas = new Formulas(who, columns, { program, checks }, [
+    this.formulas = new Formulas(who, columns, { routine, checks }, [
       ...circuit.inputs,
       ...circuit.weights,
       ...measurementArrays(who, measurement),
     ]);
-    this.arrays = this.formulas.tape.arrays;
-    this.unread = { ...program, inputWidth: columns.length };
-    this.program = extended(this.unread, [this.readout.read]);
+    this.arrays = this.formulas.worksheet.arrays;
+    this.unread = { ...routine, inputWidth: columns.length };
+    this.routine = extended(this.unread, [this.readout.read]);
     this.outputShape = measurementShape(measurement, circuit.qubits);
     this.firstCoefficient = angles.length;
     this.checkedColumns = new Set(checks.flatMap((check) => check.columns));
@@ -76,7 +76,7 @@ export class Query {
 
   /** The angles, amplitudes and channel weights that depend on the chosen arrays. */
   columnsToShift(chosen: readonly boolean[]): number[] {
-    return this.formulas.tape
+    return this.formulas.worksheet
       .columnsUsing(chosen)
       .filter((column) => column < this.firstCoefficient && !this.checkedColumns.has(column));
   }

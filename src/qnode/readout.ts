@@ -1,7 +1,7 @@
-import type { Scalar } from '../circuit/expression.js';
-import type { NoiseModel } from '../circuit/noise-model.js';
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
+import type { Scalar } from '../circuit/expressions/expression.js';
 import { factorsOf, type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
-import type { Read } from '../engines/program.js';
+import type { Read } from '../engines/routine.js';
 import { misread } from '../engines/sampling.js';
 import type { Measurement } from '../operators/measurement.js';
 import { PauliSum, pauli } from '../operators/pauli-sum.js';
@@ -109,7 +109,7 @@ function combine(
       column: typeof re === 'number' ? undefined : columns.push(re) - 1,
     })),
   );
-  // A program must read something, even where every observable is a constant.
+  // A routine must read something, even where every observable is a constant.
   if (words.length === 0) words.push({ qubits: [0], axes: 'Z' });
   const read = { kind: 'expectations', words } as const;
   const isPlain = ({ sum, reading, factor, column }: Summand, index: number): boolean =>

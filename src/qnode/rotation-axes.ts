@@ -1,10 +1,10 @@
 /** The rotations whose axis Rotoselect may choose. */
 import type { Axes, Axis } from '../../optim/loop/objective.js';
 import { Circuit } from '../circuit/circuit.js';
-import { subexpressions } from '../circuit/expression.js';
-import { GATES } from '../circuit/gates.js';
+import { subexpressions } from '../circuit/expressions/algebra.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { GATES } from '../circuit/gates/table.js';
 import { type GateOperation, scalarsOf } from '../circuit/operation.js';
-import type { ParameterArray } from '../circuit/parameters.js';
 import { describe } from '../support/checks.js';
 import { groupBy, range } from '../support/lists.js';
 

@@ -1,8 +1,8 @@
 /** What the trainers that run on `minimize` have in common. */
 import { readCheckpoint } from '../../optim/loop/checkpoint.js';
 import type { CostContext, Objective } from '../../optim/loop/objective.js';
-import type { Iteration, MinimizeOptions } from '../../optim/loop/options.js';
-import type { Values } from '../circuit/values.js';
+import type { Iteration, LoopOptions } from '../../optim/loop/options.js';
+import type { Values } from '../circuit/expressions/values.js';
 import { checkChoice, checkInteger, checkNumber, isList, plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { PROGRESS_OPTIONS } from '../support/progress.js';
@@ -66,10 +66,7 @@ export class EarlyStopping {
   private readonly patience: number;
   private readonly minImprovement: number;
 
-  constructor(
-    who: string,
-    { patience, minImprovement = 1e-4, resume }: PatienceOptions & Pick<MinimizeOptions, 'resume'>,
-  ) {
+  constructor(who: string, { patience, minImprovement = 1e-4, resume }: PatienceOptions & Pick<LoopOptions, 'resume'>) {
     this.patience = patience === undefined ? Infinity : checkInteger(who, 'patience', patience, { min: 1 });
     this.minImprovement = checkNumber(who, 'minImprovement', minImprovement, { min: 0 });
     for (const cost of resume === undefined ? [] : readCheckpoint(resume).history.slice(1)) this.note(cost);
@@ -81,7 +78,7 @@ export class EarlyStopping {
   }
 
   /** An `onIteration` that also calls the user's. */
-  before(callback: MinimizeOptions['onIteration']): MinimizeOptions['onIteration'] {
+  before(callback: LoopOptions['onIteration']): LoopOptions['onIteration'] {
     return async (iteration: Iteration) => {
       this.note(iteration.cost);
       const verdict = await callback?.(iteration);
@@ -91,11 +88,7 @@ export class EarlyStopping {
 }
 
 /** A checkpoint holds costs, which are wrong for any other problem. An exact cost shows that in one evaluation. */
-export async function checkResumable(
-  who: string,
-  objective: Objective,
-  resume: MinimizeOptions['resume'],
-): Promise<void> {
+export async function checkResumable(who: string, objective: Objective, resume: LoopOptions['resume']): Promise<void> {
   if (resume === undefined || objective.noisy) return;
   const { best, stream } = readCheckpoint(resume);
   const cost = await objective.cost([...best.x], { iteration: 0, stream, axes: best.axes });

@@ -1,7 +1,7 @@
 import type { NestedNumbers } from '../../optim/loop/objective.js';
-import type { ParameterArray } from '../circuit/parameters.js';
-import type { BatchValue } from '../circuit/tape.js';
-import { readValue, requiredValue, type Values } from '../circuit/values.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { readValue, requiredValue, type Values } from '../circuit/expressions/values.js';
+import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import { checkList, checkNumber, checkRecord, describe, plural } from '../support/checks.js';
 import { chunked, range } from '../support/lists.js';
 

@@ -2,9 +2,10 @@
  * Runs shots of a circuit with chance in it. Shots stay together until an outcome parts them, so a circuit whose
  * measurements all come last is simulated once, and a weakly noisy one far fewer times than it has shots.
  */
+
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
-import { GATES } from '../circuit/gates.js';
-import type { NoiseModel } from '../circuit/noise-model.js';
+import { GATES } from '../circuit/gates/table.js';
 import {
   type BranchOperation,
   type ChannelOperation,

@@ -1,6 +1,6 @@
 /** The tensors of a matrix product state. Site q is [left bond, qubit q, right bond], held as a matrix of 2 · left rows. */
 
-import { GATES } from '../circuit/gates.js';
+import { GATES } from '../circuit/gates/table.js';
 import { gatherBits } from '../support/bits.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import {

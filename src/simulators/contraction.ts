@@ -1,8 +1,8 @@
 /** Single amplitudes as sums over paths. Each bit on a wire is a variable, each gate a factor, and the cheapest variable is summed out first. */
 import type { Circuit } from '../circuit/circuit.js';
+import type { Values } from '../circuit/expressions/values.js';
+import { asGates } from '../circuit/gates/state-preparation.js';
 import type { GateOperation } from '../circuit/operation.js';
-import { asGates } from '../circuit/state-preparation.js';
-import type { Values } from '../circuit/values.js';
 import { gatherBits, spreadBits } from '../support/bits.js';
 import { checkList, checkOptions } from '../support/checks.js';
 import type { Complex, ComplexVector } from '../support/complex.js';

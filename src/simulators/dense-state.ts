@@ -3,7 +3,7 @@ import type { Circuit } from '../circuit/circuit.js';
 import { simdEvaluator } from '../engines/choice.js';
 import { Formulas } from '../engines/formulas.js';
 import { lower } from '../engines/lower.js';
-import { extended, type Program, type Read } from '../engines/program.js';
+import { extended, type Read, type Routine } from '../engines/routine.js';
 import { gatherBits, spreadBits } from '../support/bits.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import { range } from '../support/lists.js';
@@ -19,9 +19,9 @@ export interface Pairs {
   readonly data: Float64Array;
 }
 
-function execute(who: string, program: Program, angles: Float64Array, read: Read, start?: Pairs): Float64Array {
+function execute(who: string, routine: Routine, angles: Float64Array, read: Read, start?: Pairs): Float64Array {
   const load = start && { qubits: range(start.qubits), column: angles.length, complex: true };
-  const loading = start ? { ...program, load, inputWidth: angles.length + start.data.length } : program;
+  const loading = start ? { ...routine, load, inputWidth: angles.length + start.data.length } : routine;
   return simdEvaluator(who, extended(loading, [read]))
     .run(repeatedRow(start ? [angles, start.data] : [angles]))
     .slice();
@@ -35,11 +35,11 @@ export function readFrom(who: string, pairs: Pairs, read: Read): Float64Array {
 export function pairsAfter(who: string, circuit: Circuit, mixed: boolean, start?: Pairs): Pairs {
   const widened = start && start.qubits > circuit.qubits ? circuit.remap(range(circuit.qubits), start.qubits) : circuit;
   const lowered = lower(who, widened, { bytesPerAmplitude: BYTES_PER_AMPLITUDE, mixed });
-  const { program, columns } = lowered;
-  if (start && program.load)
+  const { routine, columns } = lowered;
+  if (start && routine.load)
     throw new Error(`${who}: an amplitude embedding needs qubits in |0⟩, so it cannot follow a given state`);
   const angles = tableOf(new Formulas(who, columns, lowered, []).trace([], 1), columns.length);
-  return { qubits: program.qubits, mixed, data: execute(who, program, angles, { kind: 'amplitudes' }, start) };
+  return { qubits: routine.qubits, mixed, data: execute(who, routine, angles, { kind: 'amplitudes' }, start) };
 }
 
 /** The pairs times a matrix on some bits of their index. */

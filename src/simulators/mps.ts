@@ -1,7 +1,7 @@
 import type { Circuit } from '../circuit/circuit.js';
-import { GATES } from '../circuit/gates.js';
+import { asGates } from '../circuit/gates/state-preparation.js';
+import { GATES } from '../circuit/gates/table.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
-import { asGates } from '../circuit/state-preparation.js';
 import { drawShare } from '../engines/sampling.js';
 import type { PauliTerm } from '../operators/terms.js';
 import { spreadBits } from '../support/bits.js';

@@ -1,7 +1,7 @@
 /** What a circuit asks of a simulator. */
 import type { Circuit } from '../circuit/circuit.js';
 import { usesOfMeasurements } from '../circuit/deferred.js';
-import { controlledMatrix } from '../circuit/gate-builders.js';
+import { controlledMatrix } from '../circuit/gates/builders.js';
 import {
   type GateOperation,
   type MeasureOperation,

@@ -1,10 +1,11 @@
 /** From a user's options to a bound circuit, a method and a start state. */
+
+import { checkNoise, type NoiseModel } from '../circuit/channels/noise-model.js';
 import { Circuit } from '../circuit/circuit.js';
 import { deferred } from '../circuit/deferred.js';
-import { checkNoise, type NoiseModel } from '../circuit/noise-model.js';
+import type { Values } from '../circuit/expressions/values.js';
+import { asGates } from '../circuit/gates/state-preparation.js';
 import { type Operation, withinBranches } from '../circuit/operation.js';
-import { asGates } from '../circuit/state-preparation.js';
-import type { Values } from '../circuit/values.js';
 import { checkStateSize } from '../engines/lower.js';
 import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
 import { range } from '../support/lists.js';

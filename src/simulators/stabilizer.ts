@@ -1,7 +1,7 @@
 import type { Circuit } from '../circuit/circuit.js';
+import { phase, radians, rotation, type Step, withControls } from '../circuit/gates/steps.js';
 import { nameOf, type Operation } from '../circuit/operation.js';
 import { factorsOf, type PauliWord, wordOf } from '../circuit/pauli-word.js';
-import { phase, radians, rotation, type Step, withControls } from '../circuit/steps.js';
 import { walshMeans } from '../operators/matrices.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';

@@ -1,14 +1,14 @@
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import { requiredValue, type Values } from '../circuit/expressions/values.js';
 import { checkMatrixSize } from '../circuit/matrix.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import { checkQubits } from '../circuit/qubits.js';
-import { requiredValue, type Values } from '../circuit/values.js';
 import { checkShots, drawCounts } from '../engines/sampling.js';
 import { checkFits, type Observable, readObservable, readOperator } from '../operators/observable.js';
 import type { PauliTerm } from '../operators/terms.js';
 import { checkInteger, checkOptions, checkRecord, describe, plural } from '../support/checks.js';
-import { type Complex, type ComplexMatrix, type ComplexVector, squareOf } from '../support/complex.js';
-import { adjoint, multiply, shaped } from '../support/linear-algebra/dense.js';
+import type { Complex, ComplexMatrix, ComplexVector } from '../support/complex.js';
+import { adjoint, multiply, shaped, squareOf } from '../support/linear-algebra/dense.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 import { createRandom, type Random } from '../support/random.js';

@@ -1,5 +1,3 @@
-import { adjoint, type Dense, multiply, shaped } from './linear-algebra/dense.js';
-
 export interface Complex {
   readonly re: number;
   readonly im: number;
@@ -41,19 +39,6 @@ export function matrixFromRows(rows: readonly (readonly (Complex | number)[])[])
 export function entryOf(matrix: ComplexMatrix, row: number, column: number): Complex {
   const index = row * matrix.size + column;
   return { re: matrix.re[index], im: matrix.im[index] };
-}
-
-export function squareOf({ rows, re, im }: Dense): ComplexMatrix {
-  return { size: rows, re, im };
-}
-
-/** The conjugate transpose. */
-export function adjointOf(matrix: ComplexMatrix): ComplexMatrix {
-  return squareOf(adjoint(shaped(matrix, matrix.size)));
-}
-
-export function matrixProduct(a: ComplexMatrix, b: ComplexMatrix): ComplexMatrix {
-  return squareOf(multiply(shaped(a, a.size), shaped(b, b.size)));
 }
 
 export function identityMatrix(size: number): ComplexMatrix {

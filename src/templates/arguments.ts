@@ -1,8 +1,8 @@
 /** The arguments that several templates share. */
-import { checkScalar, type Scalar } from '../circuit/expression.js';
-import type { Gate } from '../circuit/gate-builders.js';
+import { checkScalar, ParameterArray, type Scalar } from '../circuit/expressions/expression.js';
+import { weight } from '../circuit/expressions/parameters.js';
+import type { Gate } from '../circuit/gates/builders.js';
 import { checkOperationCount } from '../circuit/operation-list.js';
-import { ParameterArray, weight } from '../circuit/parameters.js';
 import { MOST_CIRCUIT_QUBITS } from '../circuit/pauli-word.js';
 import { gateNamed } from '../circuit/validate.js';
 import { checkChoice, checkInteger, checkList, describe, plural, shapeText } from '../support/checks.js';

@@ -1,6 +1,7 @@
 /** Templates that load data and have no weights. */
 import { Circuit } from '../circuit/circuit.js';
-import { compute, type Scalar, sumOf, times } from '../circuit/expression.js';
+import { sumOf, times } from '../circuit/expressions/algebra.js';
+import { compute, type Scalar } from '../circuit/expressions/expression.js';
 import { checkedPrepare, MOST_PREPARED_QUBITS } from '../circuit/validate.js';
 import { checkInteger, checkNumber, checkOptions, describe, plural } from '../support/checks.js';
 import { range } from '../support/lists.js';

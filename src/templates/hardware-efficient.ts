@@ -1,8 +1,8 @@
 import { Circuit } from '../circuit/circuit.js';
-import type { Gate } from '../circuit/gate-builders.js';
-import type { GateName } from '../circuit/gates.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import type { Gate } from '../circuit/gates/builders.js';
+import type { GateName } from '../circuit/gates/table.js';
 import { type GateOperation, gateOperation } from '../circuit/operation.js';
-import type { ParameterArray } from '../circuit/parameters.js';
 import { checkBoolean, checkList, checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { type LayerOptions, readGate, readRepeats, readWeights, readWidth } from './arguments.js';

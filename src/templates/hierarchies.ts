@@ -1,6 +1,6 @@
 /** Ansätze that halve their qubits level by level, until the last qubit holds the result. */
 import { Circuit } from '../circuit/circuit.js';
-import type { Scalar } from '../circuit/expression.js';
+import type { Scalar } from '../circuit/expressions/expression.js';
 import { checkOptions } from '../support/checks.js';
 import { chunked, range } from '../support/lists.js';
 import { readWeights, readWidth, type WeightOptions } from './arguments.js';

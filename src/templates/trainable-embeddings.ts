@@ -1,6 +1,6 @@
 /** Templates that interleave data with weights. */
 import { Circuit } from '../circuit/circuit.js';
-import type { ParameterArray } from '../circuit/parameters.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import {

@@ -1,5 +1,6 @@
 import { Circuit } from '../circuit/circuit.js';
-import { checkScalar, type Scalar, times } from '../circuit/expression.js';
+import { times } from '../circuit/expressions/algebra.js';
+import { checkScalar, type Scalar } from '../circuit/expressions/expression.js';
 import { pauliWordText } from '../circuit/pauli-word.js';
 import { checkFits, type Observable, readObservable } from '../operators/observable.js';
 import { checkOptions, describe } from '../support/checks.js';

@@ -1,5 +1,5 @@
 import { Circuit } from '../../circuit/circuit.js';
-import type { Scalar } from '../../circuit/expression.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
 import { checkInteger, checkOptions } from '../../support/checks.js';
 import { pairsOf, range } from '../../support/lists.js';
 import { readRepeats, readWeights, readWidth, type WeightOptions } from '../../templates/arguments.js';

@@ -1,5 +1,5 @@
+import type { Numbers } from '../../circuit/expressions/values.js';
 import { rowLists } from '../../circuit/samples.js';
-import type { Numbers } from '../../circuit/values.js';
 import { checkList } from '../../support/checks.js';
 import { accuracyOf, classesOf, type Label, type Labels, readLabels } from '../../support/labels.js';
 import { Estimator, type EstimatorJson, type EstimatorOptions, type FitOptions, type Task } from './estimator.js';

@@ -1,6 +1,6 @@
 import { Scaler } from '../../../datasets/scalers.js';
 import { Circuit } from '../../circuit/circuit.js';
-import { input, weight } from '../../circuit/parameters.js';
+import { input, weight } from '../../circuit/expressions/parameters.js';
 import { rowLists, type Table } from '../../circuit/samples.js';
 import { range } from '../../support/lists.js';
 import { readRepeats } from '../../templates/arguments.js';

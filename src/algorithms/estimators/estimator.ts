@@ -1,10 +1,10 @@
 import { adam } from '../../../optim/gradient-rules.js';
 import type { NestedNumbers } from '../../../optim/loop/objective.js';
+import { NoiseModel } from '../../circuit/channels/noise-model.js';
 import { Circuit, checkCircuit } from '../../circuit/circuit.js';
 import type { CircuitJson } from '../../circuit/circuit-json.js';
-import { NoiseModel } from '../../circuit/noise-model.js';
+import { type Numbers, readNumbers } from '../../circuit/expressions/values.js';
 import { readSamples, type Table } from '../../circuit/samples.js';
-import { type Numbers, readNumbers } from '../../circuit/values.js';
 import type { Float64Options } from '../../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../../qnode/options.js';
 import { PATIENCE_OPTIONS, RUN_OPTIONS } from '../../qnode/training.js';

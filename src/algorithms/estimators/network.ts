@@ -1,13 +1,13 @@
 import type { CostContext } from '../../../optim/loop/objective.js';
 import type { Circuit } from '../../circuit/circuit.js';
-import { weight } from '../../circuit/parameters.js';
+import { weight } from '../../circuit/expressions/parameters.js';
+import type { Values } from '../../circuit/expressions/values.js';
 import { pickRows, rowOf, soleInput, type Table } from '../../circuit/samples.js';
-import type { Values } from '../../circuit/values.js';
 import { expval } from '../../operators/measurement.js';
 import { pauli } from '../../operators/pauli-sum.js';
+import type { Evaluation } from '../../qnode/compiled-query.js';
 import { type Float64Options, Float64Runner } from '../../qnode/float64-runner.js';
 import type { Evaluable } from '../../qnode/mitigated.js';
-import type { Evaluation } from '../../qnode/model.js';
 import { Query } from '../../qnode/query.js';
 import { batchAt } from '../../qnode/training.js';
 import { WeightLayout } from '../../qnode/weight-layout.js';
@@ -25,7 +25,7 @@ export class Network {
   readonly layout: WeightLayout;
   private readonly query: Query;
   private readonly runner: Float64Runner;
-  private readonly model: Evaluable;
+  private readonly compiled: Evaluable;
 
   constructor(
     private readonly who: string,
@@ -50,7 +50,7 @@ export class Network {
       {},
     );
     this.runner = new Float64Runner(this.query, options);
-    this.model = this.runner.compile(this.query);
+    this.compiled = this.runner.compile(this.query);
   }
 
   outputs(samples: Table, values: Values): Table {
@@ -109,6 +109,6 @@ export class Network {
     const values = this.query.arrays.map(
       (array) => weights[this.layout.weights.indexOf(array)] ?? { data, shared: false },
     );
-    return this.model.evaluate(values, count, forGradient);
+    return this.compiled.evaluate(values, count, forGradient);
   }
 }

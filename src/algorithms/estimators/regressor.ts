@@ -1,6 +1,6 @@
 import { Scaler } from '../../../datasets/scalers.js';
+import type { Numbers } from '../../circuit/expressions/values.js';
 import { rowLists } from '../../circuit/samples.js';
-import type { Numbers } from '../../circuit/values.js';
 import { determinationOf, type Labels, readTargets } from '../../support/labels.js';
 import { Estimator, type EstimatorJson, type EstimatorOptions, type FitOptions, type Task } from './estimator.js';
 

@@ -1,6 +1,7 @@
 /** The heaviest cycle of a directed graph, with a qubit for each arc. */
 import type { Circuit } from '../../circuit/circuit.js';
-import { type Scalar, times } from '../../circuit/expression.js';
+import { times } from '../../circuit/expressions/algebra.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
 import { checkBoolean, checkChoice, checkInteger, checkNumber, checkOptions } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { type Edge, type Graph, type GraphSource, listsOfGraph, type NodeId, readGraph } from './graph.js';

@@ -1,6 +1,7 @@
 /** Three problems that are one: a clique is independent in the complement graph, and so is what a vertex cover leaves out. */
 import type { Circuit } from '../../circuit/circuit.js';
-import { type Scalar, times } from '../../circuit/expression.js';
+import { times } from '../../circuit/expressions/algebra.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
 import { checkBoolean, checkInteger, checkNumber, checkOptions, describe } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { type Graph, type GraphSource, listsOfGraph, type NodeId, neighboursOf, readGraph } from './graph.js';

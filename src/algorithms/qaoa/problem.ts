@@ -1,6 +1,7 @@
 import { Circuit } from '../../circuit/circuit.js';
-import { type Scalar, times } from '../../circuit/expression.js';
-import { weight } from '../../circuit/parameters.js';
+import { times } from '../../circuit/expressions/algebra.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
+import { weight } from '../../circuit/expressions/parameters.js';
 import type { PauliSum } from '../../operators/pauli-sum.js';
 import { checkOptions } from '../../support/checks.js';
 import { range } from '../../support/lists.js';

@@ -1,5 +1,5 @@
 /** The problems without constraints. */
-import { type Numbers, readNumbers } from '../../circuit/values.js';
+import { type Numbers, readNumbers } from '../../circuit/expressions/values.js';
 import { checkInteger, checkList, checkNumber, checkOptions, describe, shapeText } from '../../support/checks.js';
 import { chunked } from '../../support/lists.js';
 import { type GraphSource, listsOfGraph, type NodeId, readGraph } from './graph.js';

@@ -2,11 +2,12 @@
  * A density matrix of n qubits is a state of 2n: qubit q is a bit of its row, and qubit n + q of its column. So the
  * loops that run pure states run it too.
  */
+
+import { not, radians, rotation, type Step } from '../../circuit/gates/steps.js';
 import type { PauliWord } from '../../circuit/pauli-word.js';
-import { not, radians, rotation, type Step } from '../../circuit/steps.js';
 import { bitCount, maskOf } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
-import type { ChannelStep, Instruction, Program } from '../program.js';
+import type { ChannelStep, Instruction, Routine } from '../routine.js';
 
 /** The real or imaginary part of one amplitude, scaled. */
 export interface Entry {
@@ -87,6 +88,6 @@ export function bothSides(targets: readonly number[], qubits: number): number[] 
   return [...targets, ...targets.map((qubit) => qubit + qubits)];
 }
 
-export function densityInstructions({ instructions, qubits }: Program): (Instruction | EntriesRead)[] {
+export function densityInstructions({ instructions, qubits }: Routine): (Instruction | EntriesRead)[] {
   return instructions.flatMap((instruction) => onRowsAndColumns(instruction, qubits));
 }

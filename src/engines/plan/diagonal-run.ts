@@ -1,4 +1,4 @@
-import { type Angle, radians } from '../../circuit/steps.js';
+import { type Angle, radians } from '../../circuit/gates/steps.js';
 import { chunked } from '../../support/lists.js';
 import { type DiagonalPass, type Flip, MOST_PASS_TERMS, NEGATED, type Parity } from './passes.js';
 import { Span } from './span.js';

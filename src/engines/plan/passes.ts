@@ -1,4 +1,4 @@
-import type { Angle } from '../../circuit/steps.js';
+import type { Angle } from '../../circuit/gates/steps.js';
 import type { ComplexMatrix } from '../../support/complex.js';
 
 /**

@@ -1,4 +1,3 @@
-import type { PauliWord } from '../../circuit/pauli-word.js';
 import {
   type Angle,
   type MatrixStep,
@@ -7,9 +6,10 @@ import {
   type RotationStep,
   radians,
   rotation,
-} from '../../circuit/steps.js';
+} from '../../circuit/gates/steps.js';
+import type { PauliWord } from '../../circuit/pauli-word.js';
 import { chunked, groupBy, range } from '../../support/lists.js';
-import { type ChannelStep, type Instruction, type Load, type Program, type Read, subjectOf } from '../program.js';
+import { type ChannelStep, type Instruction, type Load, type Read, type Routine, subjectOf } from '../routine.js';
 import { bothSides, densityInstructions, type EntriesRead } from './density.js';
 import { DiagonalRun } from './diagonal-run.js';
 import { Frame } from './frame.js';
@@ -211,16 +211,16 @@ class Planner {
   }
 }
 
-/** Compiles a program, in time linear in its length. What follows its last read has no effect, and is dropped. */
-export function planOf(program: Program): Plan {
-  const { mixed, inputWidth, outputWidth } = program;
-  const qubits = (mixed ? 2 : 1) * program.qubits;
+/** Compiles a routine, in time linear in its length. What follows its last read has no effect, and is dropped. */
+export function planOf(routine: Routine): Plan {
+  const { mixed, inputWidth, outputWidth } = routine;
+  const qubits = (mixed ? 2 : 1) * routine.qubits;
   const load =
-    mixed && program.load ? { ...program.load, qubits: bothSides(program.load.qubits, program.qubits) } : program.load;
+    mixed && routine.load ? { ...routine.load, qubits: bothSides(routine.load.qubits, routine.qubits) } : routine.load;
   // A qubit's row and column bits are neighbours, so that its channels fit a tile early.
-  const pairs = mixed ? range(program.qubits).flatMap((qubit) => bothSides([qubit], program.qubits)) : [];
+  const pairs = mixed ? range(routine.qubits).flatMap((qubit) => bothSides([qubit], routine.qubits)) : [];
   const planner = new Planner(qubits, load, [...(load?.qubits ?? []), ...pairs]);
-  for (const instruction of mixed ? densityInstructions(program) : program.instructions) planner.add(instruction);
+  for (const instruction of mixed ? densityInstructions(routine) : routine.instructions) planner.add(instruction);
   const passes = planner.passes.slice(0, Math.max(0, planner.passes.findLastIndex(isRead)) + 1);
-  return { qubits, subject: subjectOf(program), inputWidth, outputWidth, passes };
+  return { qubits, subject: subjectOf(routine), inputWidth, outputWidth, passes };
 }

@@ -1,5 +1,5 @@
 /** Writes stages in the form that c/format.h declares. */
-import type { Angle } from '../../circuit/steps.js';
+import type { Angle } from '../../circuit/gates/steps.js';
 import { bitCount } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
 import { anglesOf, channelCount, isRead, type Parity, type Pass, type Plan, termCount } from '../plan/passes.js';

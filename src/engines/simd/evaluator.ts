@@ -1,7 +1,7 @@
 import { checkMemory } from '../../support/memory.js';
 import type { Rows } from '../../support/rows.js';
 import type { Plan } from '../plan/passes.js';
-import type { AdjointEvaluator } from '../program.js';
+import type { AdjointEvaluator } from '../routine.js';
 import type { Build, Precision } from './build.js';
 import { encodePlan } from './encode.js';
 import { type Compiled, checkpointCount, Job } from './job.js';

@@ -4,7 +4,7 @@ import { chunked, range } from '../../support/lists.js';
 import { checkMemory, memoryLimit } from '../../support/memory.js';
 import { type Rows, tableOf } from '../../support/rows.js';
 import { channelCount, type Plan } from '../plan/passes.js';
-import type { Evaluator } from '../program.js';
+import type { Evaluator } from '../routine.js';
 import { ComplexTensor } from './complex-tensor.js';
 import { TensorRunner } from './runner.js';
 

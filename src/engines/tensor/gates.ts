@@ -1,6 +1,7 @@
 /** The passes that change a state, in tfjs ops. `angles` holds a pass's half angles as [rows, terms]. */
 import * as tf from '@tensorflow/tfjs';
-import { adjointOf, type ComplexMatrix } from '../../support/complex.js';
+import type { ComplexMatrix } from '../../support/complex.js';
+import { adjointOf } from '../../support/linear-algebra/dense.js';
 import { range } from '../../support/lists.js';
 import type { Axis, ChannelPass, DiagonalPass, FusedPass, MatrixPass, RotationPass } from '../plan/passes.js';
 import { type Basis, imaginaryOverlap, realOverlap, timesMinusI } from './basis.js';

@@ -1,7 +1,9 @@
 /** OriginIR's gates, with the matrices of QPanda 2. */
-import { negated, type Scalar, sumOf, times } from '../../circuit/expression.js';
-import type { GateName } from '../../circuit/gates.js';
-import { on } from '../synthesis/operations.js';
+
+import { negated, sumOf, times } from '../../circuit/expressions/algebra.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
+import type { GateName } from '../../circuit/gates/table.js';
+import { on } from '../../transpiler/synthesis/operations.js';
 import { builtIn, type Definition, fromTable } from '../text/definitions.js';
 
 const { PI } = Math;

@@ -1,10 +1,10 @@
 import { type Circuit, checkCircuit } from '../../circuit/circuit.js';
-import { GATES, type GateName } from '../../circuit/gates.js';
+import { GATES, type GateName } from '../../circuit/gates/table.js';
 import type { GateOperation, Operation } from '../../circuit/operation.js';
 import { requiredBits } from '../../circuit/registers.js';
 import { MOST_NESTED_BRANCHES } from '../../circuit/validate.js';
-import { decomposed } from '../synthesis/decompose.js';
-import { withoutOwnControls } from '../synthesis/operations.js';
+import { decomposed } from '../../transpiler/synthesis/decompose.js';
+import { withoutOwnControls } from '../../transpiler/synthesis/operations.js';
 import { decimalText } from '../text/angle-text.js';
 import { checkBound, refuseChannel } from '../text/exportable.js';
 import { KEYWORDS } from './library.js';

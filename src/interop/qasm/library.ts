@@ -1,6 +1,6 @@
 /** The gates of qelib1.inc and stdgates.inc, and those that Qiskit adds, with Qiskit's matrices. */
-import type { GateName } from '../../circuit/gates.js';
-import { on } from '../synthesis/operations.js';
+import type { GateName } from '../../circuit/gates/table.js';
+import { on } from '../../transpiler/synthesis/operations.js';
 import { builtIn, type Definition, fromTable } from '../text/definitions.js';
 
 const names = (text: string): GateName[] => text.split(' ') as GateName[];

@@ -1,15 +1,15 @@
-import { unitaryGate } from '../../circuit/gate-builders.js';
+import { unitaryGate } from '../../circuit/gates/builders.js';
+import { isRotation, scaledRotation } from '../../circuit/gates/power.js';
+import { asGates } from '../../circuit/gates/state-preparation.js';
 import { matrixOfGates } from '../../circuit/matrix.js';
 import { type GateOperation, gateOperation, type Operation, renumbered } from '../../circuit/operation.js';
-import { isRotation, scaledRotation } from '../../circuit/power.js';
-import { asGates } from '../../circuit/state-preparation.js';
 import { inverted, repeated } from '../../circuit/transforms.js';
 import { checkInteger, plural } from '../../support/checks.js';
-import { polar, squareOf } from '../../support/complex.js';
-import { type Dense, shaped } from '../../support/linear-algebra/dense.js';
+import { polar } from '../../support/complex.js';
+import { type Dense, shaped, squareOf } from '../../support/linear-algebra/dense.js';
 import { normalMap, principalAngle } from '../../support/linear-algebra/eigen.js';
-import { on } from '../synthesis/operations.js';
-import { unitaryFactor } from '../synthesis/unitary.js';
+import { on } from '../../transpiler/synthesis/operations.js';
+import { unitaryFactor } from '../../transpiler/synthesis/unitary.js';
 import { controlledOn, type Definition, type Spend } from '../text/definitions.js';
 import type { Scanner } from '../text/scanner.js';
 

@@ -1,5 +1,5 @@
-import type { Scalar } from '../../circuit/expression.js';
-import { ParameterArray } from '../../circuit/parameters.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
+import { ParameterArray } from '../../circuit/expressions/expression.js';
 import { range } from '../../support/lists.js';
 import type { Operand } from '../text/assembler.js';
 import { Reader } from '../text/reader.js';

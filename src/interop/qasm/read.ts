@@ -1,8 +1,7 @@
 /** OpenQASM 2 and 3 in one reader: where they overlap they mean the same, but for `^`. */
 import type { Circuit } from '../../circuit/circuit.js';
-import type { Scalar } from '../../circuit/expression.js';
+import type { ParameterArray, Scalar } from '../../circuit/expressions/expression.js';
 import type { Operation } from '../../circuit/operation.js';
-import type { ParameterArray } from '../../circuit/parameters.js';
 import { checkOptions, checkRecord, describe } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { MOST_SOURCE_LENGTH, readSource, type SourceText } from '../../support/source-text.js';

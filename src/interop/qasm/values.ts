@@ -1,5 +1,5 @@
-import { checkScalar, type Scalar } from '../../circuit/expression.js';
-import { ParameterArray, weight } from '../../circuit/parameters.js';
+import { checkScalar, ParameterArray, type Scalar } from '../../circuit/expressions/expression.js';
+import { weight } from '../../circuit/expressions/parameters.js';
 import { describe } from '../../support/checks.js';
 import { sameList } from '../../support/lists.js';
 

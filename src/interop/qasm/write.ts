@@ -1,6 +1,7 @@
 import { type Circuit, checkCircuit } from '../../circuit/circuit.js';
-import { type Scalar, subexpressions } from '../../circuit/expression.js';
-import { GATES } from '../../circuit/gates.js';
+import { subexpressions } from '../../circuit/expressions/algebra.js';
+import type { ParameterArray, Scalar } from '../../circuit/expressions/expression.js';
+import { GATES } from '../../circuit/gates/table.js';
 import {
   type BranchOperation,
   bothBranches,
@@ -9,10 +10,9 @@ import {
   scalarsOf,
   withinBranches,
 } from '../../circuit/operation.js';
-import type { ParameterArray } from '../../circuit/parameters.js';
 import { checkInteger, checkOptions } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
-import { decomposed } from '../synthesis/decompose.js';
+import { decomposed } from '../../transpiler/synthesis/decompose.js';
 import { formulaWriter } from '../text/angle-text.js';
 import { checkBound, refuseChannel } from '../text/exportable.js';
 import { RESERVED, WRITTEN } from './library.js';

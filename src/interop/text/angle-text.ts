@@ -1,7 +1,8 @@
 /** Writes angles so that they read back to the same bits. */
-import { type Expression, type Scalar, subexpressions } from '../../circuit/expression.js';
-import type { FunctionName } from '../../circuit/functions.js';
-import type { ParameterArray } from '../../circuit/parameters.js';
+
+import { subexpressions } from '../../circuit/expressions/algebra.js';
+import type { Expression, ParameterArray, Scalar } from '../../circuit/expressions/expression.js';
+import type { FunctionName } from '../../circuit/expressions/functions.js';
 
 const MOST_LENGTH = 1_000_000;
 const DENOMINATORS = [1, 2, 3, 4, 6, 8, 16, 32, 64, 128, 256, 512, 1024];

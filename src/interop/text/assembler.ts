@@ -1,5 +1,5 @@
 /** Turns the statements of a circuit language into operations, or inside a gate's body, into actions for later calls. */
-import type { Scalar } from '../../circuit/expression.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
 import type { Operation } from '../../circuit/operation.js';
 import { describe, plural } from '../../support/checks.js';
 import type { Definition } from './definitions.js';

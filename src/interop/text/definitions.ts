@@ -1,11 +1,11 @@
 /** The gates that a file can call. */
 import { Circuit } from '../../circuit/circuit.js';
-import type { Scalar } from '../../circuit/expression.js';
-import { GATES, type GateName } from '../../circuit/gates.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
+import { GATES, type GateName } from '../../circuit/gates/table.js';
 import { type GateOperation, gateOperation, moved, type Operation } from '../../circuit/operation.js';
 import { mapGates } from '../../circuit/transforms.js';
 import { range } from '../../support/lists.js';
-import { under, withOwnControls } from '../synthesis/operations.js';
+import { under, withOwnControls } from '../../transpiler/synthesis/operations.js';
 
 export interface Definition {
   readonly angleCount: number;

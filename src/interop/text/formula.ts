@@ -1,6 +1,6 @@
 /** Reads arithmetic into data. Nothing of a file is ever evaluated as code. */
-import { compute, type Scalar } from '../../circuit/expression.js';
-import { FUNCTIONS, type FunctionName } from '../../circuit/functions.js';
+import { compute, type Scalar } from '../../circuit/expressions/expression.js';
+import { FUNCTIONS, type FunctionName } from '../../circuit/expressions/functions.js';
 import { describe, plural } from '../../support/checks.js';
 import type { Scanner } from './scanner.js';
 

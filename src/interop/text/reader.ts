@@ -1,5 +1,5 @@
 import { Circuit } from '../../circuit/circuit.js';
-import type { Scalar } from '../../circuit/expression.js';
+import type { Scalar } from '../../circuit/expressions/expression.js';
 import { MOST_CIRCUIT_QUBITS } from '../../circuit/pauli-word.js';
 import { type Condition, Registers } from '../../circuit/registers.js';
 import { describe, plural } from '../../support/checks.js';

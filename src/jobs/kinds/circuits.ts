@@ -1,7 +1,7 @@
 import { rowLists } from '../../circuit/samples.js';
 import { QuantumKernel } from '../../kernels/kernel.js';
 import { expval, readMeasurement } from '../../operators/measurement.js';
-import { batchOf, numbersOf } from '../../qnode/batch.js';
+import { bindValues, numbersOf } from '../../qnode/bindings.js';
 import { Float64Runner } from '../../qnode/float64-runner.js';
 import { Query } from '../../qnode/query.js';
 import { sample as sampleCircuit } from '../../simulators/simulate.js';
@@ -38,9 +38,11 @@ export function estimate(fields: Fields): Results['estimate'] {
     : readMeasurement(who, measurement);
   const options = withNoise(rest);
   const query = new Query(who, circuitFrom(circuit), measured, options);
-  const batch = batchOf(who, query.arrays, values as never);
-  const { outputs } = new Float64Runner(query, options).compile(query).evaluate(numbersOf(who, batch), batch.rows);
-  return rowLists({ data: outputs, count: batch.rows });
+  const bindings = bindValues(who, query.arrays, values as never);
+  const { outputs } = new Float64Runner(query, options)
+    .compile(query)
+    .evaluate(numbersOf(who, bindings), bindings.rows);
+  return rowLists({ data: outputs, count: bindings.rows });
 }
 
 export function gram(fields: Fields): Promise<Results['gram']> {

@@ -1,7 +1,7 @@
 /** Turns a program's plain fields back into objects. */
 import { methodFromData } from '../../../optim/methods/by-name.js';
+import { NoiseModel } from '../../circuit/channels/noise-model.js';
 import { Circuit } from '../../circuit/circuit.js';
-import { NoiseModel } from '../../circuit/noise-model.js';
 import { fromQasm } from '../../interop/qasm/read.js';
 import { PauliSum } from '../../operators/pauli-sum.js';
 

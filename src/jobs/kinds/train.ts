@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { methodFromData } from '../../../optim/methods/by-name.js';
-import { readNumbers } from '../../circuit/values.js';
+import { readNumbers } from '../../circuit/expressions/values.js';
 import { freezeByName } from '../../io/frozen.js';
 import { buildOrDiscard } from '../../io/load.js';
 import { knownFunctions } from '../../io/training.js';

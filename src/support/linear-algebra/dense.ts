@@ -1,4 +1,4 @@
-import type { Complex, ComplexVector } from '../complex.js';
+import type { Complex, ComplexMatrix, ComplexVector } from '../complex.js';
 
 /** A complex matrix of any shape, stored row after row. */
 export interface Dense extends ComplexVector {
@@ -92,4 +92,17 @@ export function scaleRows(matrix: Dense, factorOf: (row: number) => Complex): De
     }
   }
   return result;
+}
+
+export function squareOf({ rows, re, im }: Dense): ComplexMatrix {
+  return { size: rows, re, im };
+}
+
+/** The conjugate transpose. */
+export function adjointOf(matrix: ComplexMatrix): ComplexMatrix {
+  return squareOf(adjoint(shaped(matrix, matrix.size)));
+}
+
+export function matrixProduct(a: ComplexMatrix, b: ComplexMatrix): ComplexMatrix {
+  return squareOf(multiply(shaped(a, a.size), shaped(b, b.size)));
 }

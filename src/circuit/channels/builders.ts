@@ -1,0 +1,172 @@
+import {
+  type ComplexMatrix,
+  complex,
+  entryOf,
+  identityMatrix,
+  matrixFromRows,
+  matrixOf,
+} from '../../support/complex.js';
+import { negated, sumOf } from '../expressions/algebra.js';
+import { compute, type Scalar } from '../expressions/expression.js';
+import { rotationAbout } from '../gates/builders.js';
+
+/** One record of the channel table. */
+export interface Channel {
+  readonly name: string;
+  readonly label: string;
+  readonly qubitCount: number;
+  readonly strengthCount: number;
+  /** Why these strengths are no channel, if they are not. */
+  fault(...strengths: number[]): string | undefined;
+  /** The channel's first qubit is the least significant bit of their indices. */
+  kraus(...strengths: number[]): ComplexMatrix[];
+  /** Its superoperator as a weighted sum of fixed ones, on an index that is a density matrix's row, then its column. */
+  terms(...strengths: Scalar[]): { weight: Scalar; matrix: ComplexMatrix }[];
+  /** For a channel that applies Pauli errors at random: each error, with I, X, Y or Z for each of its qubits in turn. */
+  errors?(...strengths: number[]): { axes: string; probability: number }[];
+}
+
+export type ChannelRecord = Omit<Channel, 'name'>;
+
+export function probabilityFault(...values: number[]): string | undefined {
+  const wrong = values.find((value) => !(value >= 0 && value <= 1));
+  return wrong === undefined ? undefined : `a probability must be from 0 to 1, got ${wrong}`;
+}
+
+export function scaledMatrix({ size, re, im }: ComplexMatrix, factor: number): ComplexMatrix {
+  return { size, re: re.map((part) => factor * part), im: im.map((part) => factor * part) };
+}
+
+export function matrixSum(matrices: readonly ComplexMatrix[]): ComplexMatrix {
+  return matrices.reduce((a, b) => ({
+    size: a.size,
+    re: a.re.map((part, at) => part + b.re[at]),
+    im: a.im.map((part, at) => part + b.im[at]),
+  }));
+}
+
+/** ρ → K ρ K† */
+function conjugation(operator: ComplexMatrix): ComplexMatrix {
+  const { size } = operator;
+  return matrixOf(size * size, (to, from) => {
+    const [a, b] = [
+      entryOf(operator, to % size, from % size),
+      entryOf(operator, Math.floor(to / size), Math.floor(from / size)),
+    ];
+    return complex(a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im);
+  });
+}
+
+/** A Pauli string up to a phase, which a channel does not show: its rotation by π, with rounding removed. */
+function pauliMatrix(axes: string): ComplexMatrix {
+  const { size, re, im } = rotationAbout(axes).matrix(Math.PI);
+  return { size, re: re.map(Math.round), im: im.map(Math.round) };
+}
+
+/** Strength k is the probability of an error from `groups[k]`, each as likely as the others. */
+export function pauliErrors(label: string, ...groups: string[][]): ChannelRecord {
+  const qubitCount = groups[0][0].length;
+  const unchanged = identityMatrix(4 ** qubitCount);
+  const changes = groups.map((group) =>
+    matrixSum([
+      scaledMatrix(unchanged, -1),
+      ...group.map((axes) => scaledMatrix(conjugation(pauliMatrix(axes)), 1 / group.length)),
+    ]),
+  );
+  const errors = (...strengths: number[]): { axes: string; probability: number }[] =>
+    groups.flatMap((group, index) => group.map((axes) => ({ axes, probability: strengths[index] / group.length })));
+  const total = (strengths: number[]): number => strengths.reduce((sum, strength) => sum + strength);
+  return {
+    label,
+    qubitCount,
+    strengthCount: groups.length,
+    errors,
+    // Probabilities that add up to 1 may come to a little more in float32.
+    fault: (...strengths) =>
+      probabilityFault(...strengths) ??
+      (total(strengths) > 1 + 1e-6
+        ? `the probabilities add up to ${total(strengths)}, which is more than 1`
+        : undefined),
+    kraus: (...strengths) => [
+      scaledMatrix(identityMatrix(2 ** qubitCount), Math.sqrt(Math.max(0, 1 - total(strengths)))),
+      ...errors(...strengths).map(({ axes, probability }) => scaledMatrix(pauliMatrix(axes), Math.sqrt(probability))),
+    ],
+    terms: (...strengths) => [
+      { weight: 1, matrix: unchanged },
+      ...changes.map((matrix, index) => ({ weight: strengths[index], matrix })),
+    ],
+  };
+}
+
+/** The chances that |1⟩ falls to |0⟩ and that |0⟩ rises to |1⟩, and the factor on the coherences between them. */
+export interface Relaxation {
+  readonly down: Scalar;
+  readonly up: Scalar;
+  readonly coherence: Scalar;
+}
+
+function superoperator(entries: Record<string, number>): ComplexMatrix {
+  return matrixOf(4, (to, from) => entries[`${from}→${to}`] ?? 0);
+}
+
+// biome-ignore format: a matrix on a line
+export function relaxing(label: string, strengthCount: number, ratesOf: (...strengths: Scalar[]) => Relaxation, fault: Channel['fault'] = probabilityFault): ChannelRecord {
+  return {
+    label,
+    qubitCount: 1,
+    strengthCount,
+    fault,
+    kraus(...strengths): ComplexMatrix[] {
+      const { down, up, coherence } = ratesOf(...strengths) as Record<keyof Relaxation, number>;
+      const ground = Math.sqrt(1 - up);
+      const excited = ground > 0 ? coherence / ground : 0;
+      return [
+        [[ground, 0], [0, excited]],
+        [[0, 0], [0, Math.sqrt(Math.max(0, 1 - down - excited ** 2))]],
+        [[0, Math.sqrt(down)], [0, 0]],
+        [[0, 0], [Math.sqrt(up), 0]],
+      ].map(matrixFromRows);
+    },
+    terms(...strengths): ReturnType<Channel['terms']> {
+      const { down, up, coherence } = ratesOf(...strengths);
+      return [
+        { weight: 1, matrix: superoperator({ '0→0': 1, '3→3': 1 }) },
+        { weight: down, matrix: superoperator({ '3→0': 1, '3→3': -1 }) },
+        { weight: up, matrix: superoperator({ '0→3': 1, '0→0': -1 }) },
+        { weight: coherence, matrix: superoperator({ '1→1': 1, '2→2': 1 }) },
+      ];
+    },
+  };
+}
+
+export function complement(probability: Scalar): Scalar {
+  return sumOf([1, negated(probability)]);
+}
+
+/**
+ * √(1 − p). Its slope at p = 1 is infinite, and zero times that would be NaN even for results that the coherences do
+ * not reach. A term far below rounding keeps the slope finite.
+ */
+export function rootOfComplement(probability: Scalar): Scalar {
+  const rest = complement(probability);
+  return compute('sqrt', typeof rest === 'number' ? rest : rest.add(1e-30));
+}
+
+/** A user's channel. The caller has checked that the operators preserve the trace. */
+export function krausChannel(operators: readonly ComplexMatrix[]): Channel {
+  let matrix: ComplexMatrix | undefined;
+  return {
+    name: 'kraus',
+    label: 'Kraus',
+    qubitCount: Math.log2(operators[0].size),
+    strengthCount: 0,
+    fault: () => undefined,
+    kraus: () => [...operators],
+    terms(): ReturnType<Channel['terms']> {
+      matrix ??= operators
+        .slice(1)
+        .reduce((sum, operator) => matrixSum([sum, conjugation(operator)]), conjugation(operators[0]));
+      return [{ weight: 1, matrix }];
+    },
+  };
+}

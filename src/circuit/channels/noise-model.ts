@@ -1,0 +1,135 @@
+import { checkList, checkNumber, checkOptions, checkRecord, checkText, describe } from '../../support/checks.js';
+import { openStored, type Stamp } from '../../support/format.js';
+import { Circuit, checkCircuit } from '../circuit.js';
+import type { CircuitJson } from '../circuit-json.js';
+import { GATES } from '../gates/table.js';
+import { moved, nameOf, type Operation, qubitsOf } from '../operation.js';
+import { checkQubits } from '../qubits.js';
+
+const STAMP = { format: 'ketflow-noise-model', version: 1 };
+const OTHER_NAMES = ['pauliRotation', 'unitary', 'prepare', 'reset'];
+
+/** The chances that a measurement reports 1 for a qubit in |0⟩, and 0 for one in |1⟩. */
+export interface ReadoutError {
+  readonly oneForZero: number;
+  readonly zeroForOne: number;
+}
+
+interface Rule<Noise> {
+  readonly noise: Noise;
+  readonly gates?: readonly string[];
+  readonly qubits?: readonly number[];
+}
+
+export interface NoiseModelJson extends Stamp {
+  readonly rules: readonly Rule<CircuitJson>[];
+  readonly readout: readonly (ReadoutError & { readonly qubits?: readonly number[] })[];
+}
+
+function checkGateName(who: string, value: unknown): string {
+  const name = checkText(who, 'a gate', value);
+  const known = [...Object.keys(GATES), ...OTHER_NAMES];
+  if (['', 'c', 'cc', 'mc'].some((prefix) => name.startsWith(prefix) && known.includes(name.slice(prefix.length))))
+    return name;
+  throw new RangeError(`${who}: there is no gate ${describe(name)}; use the names that circuit.counts() gives`);
+}
+
+/**
+ * Says which noise follows which gates, and how measurements err. Methods that add to it return it.
+ *
+ * @example
+ * const noise = new NoiseModel()
+ *   .after(new Circuit(1).depolarizing(0.001, 0))
+ *   .after(new Circuit(2).twoQubitDepolarizing(0.01, 0, 1), { gates: ['cx'] })
+ *   .readout({ oneForZero: 0.01, zeroForOne: 0.03 });
+ */
+export class NoiseModel {
+  readonly #rules: Rule<Circuit>[] = [];
+  readonly #readout: NoiseModelJson['readout'][number][] = [];
+
+  /** Takes what `toJSON` gave, or its text. */
+  static fromJSON(json: NoiseModelJson | string): NoiseModel {
+    const who = 'NoiseModel.fromJSON';
+    const [stored, model] = [openStored(who, json, STAMP), new NoiseModel()];
+    for (const item of checkList(who, 'rules', stored.rules)) {
+      const { noise, ...where } = checkRecord(who, 'each rule', item);
+      model.after(Circuit.fromJSON(noise as CircuitJson), where);
+    }
+    for (const item of checkList(who, 'readout', stored.readout)) {
+      const { qubits, ...error } = checkRecord(who, 'each readout error', item);
+      model.readout(error as unknown as ReadoutError, { qubits: qubits as number[] | undefined });
+    }
+    return model;
+  }
+
+  /**
+   * Adds a circuit of channels (or of gates, for coherent errors) after the named gates, or after all. A one-qubit
+   * circuit goes on each qubit of a gate, and a wider one on gates as wide as it is. `qubits` limits where it goes.
+   */
+  after(noise: Circuit, options: { gates?: readonly string[]; qubits?: readonly number[] } = {}): this {
+    const { gates, qubits } = checkOptions('after', options, ['gates', 'qubits']);
+    const misfit = checkCircuit('after', noise).operations.find(({ kind }) => kind !== 'gate' && kind !== 'channel');
+    if (misfit) throw new TypeError(`after: noise is made of channels and gates, and this has ${nameOf(misfit)}`);
+    const names = gates && checkList('after', 'gates', gates).map((gate) => checkGateName('after', gate));
+    for (const name of noise.qubits > 1 ? (names ?? []) : []) {
+      const width = Object.hasOwn(GATES, name) ? GATES[name as keyof typeof GATES].qubitCount : noise.qubits;
+      if (width !== noise.qubits)
+        throw new RangeError(`after: noise on ${noise.qubits} qubits cannot follow ${name}, which acts on ${width}`);
+    }
+    this.#rules.push({ noise: noise.copy(), gates: names, qubits: qubits && checkQubits('after', qubits) });
+    return this;
+  }
+
+  /** Sets the readout error of some qubits, or of all. A later call overrides an earlier one. */
+  readout(error: ReadoutError, options: { qubits?: readonly number[] } = {}): this {
+    const { oneForZero, zeroForOne } = checkOptions('readout', error, ['oneForZero', 'zeroForOne']);
+    const { qubits } = checkOptions('readout', options, ['qubits']);
+    this.#readout.push({
+      oneForZero: checkNumber('readout', 'oneForZero', oneForZero, { min: 0, max: 1 }),
+      zeroForOne: checkNumber('readout', 'zeroForOne', zeroForOne, { min: 0, max: 1 }),
+      qubits: qubits && checkQubits('readout', qubits),
+    });
+    return this;
+  }
+
+  /** The circuit with the noise written into it. Readout errors are no part of a circuit. */
+  apply(circuit: Circuit): Circuit {
+    return checkCircuit('apply', circuit).withOperations('apply', this.#noisy(circuit.operations));
+  }
+
+  /** @internal */
+  readoutErrorOf(qubit: number): ReadoutError | undefined {
+    const error = this.#readout.findLast(({ qubits }) => qubits?.includes(qubit) ?? true);
+    return error && (error.oneForZero > 0 || error.zeroForOne > 0) ? error : undefined;
+  }
+
+  toJSON(): NoiseModelJson {
+    const rules = this.#rules.map(({ noise, ...where }) => ({ noise: noise.toJSON(), ...structuredClone(where) }));
+    return { ...STAMP, rules, readout: structuredClone(this.#readout) };
+  }
+
+  #noisy(operations: readonly Operation[]): Operation[] {
+    return operations.flatMap((operation): Operation[] => {
+      if (operation.kind !== 'branch')
+        return [operation, ...this.#rules.flatMap((rule) => noiseAfter(operation, rule))];
+      return [
+        { ...operation, operations: this.#noisy(operation.operations), otherwise: this.#noisy(operation.otherwise) },
+      ];
+    });
+  }
+}
+
+function noiseAfter(operation: Operation, { noise, gates, qubits }: Rule<Circuit>): Operation[] {
+  if (gates ? !gates.includes(nameOf(operation)) : operation.kind !== 'gate') return [];
+  const touched = qubitsOf(operation);
+  const places =
+    noise.qubits === 1 ? touched.map((qubit) => [qubit]) : touched.length === noise.qubits ? [touched] : [];
+  return places
+    .filter((place) => !qubits || place.every((qubit) => qubits.includes(qubit)))
+    .flatMap((place) => noise.operations.map((added) => moved(added, place)));
+}
+
+export function checkNoise(who: string, value: unknown): NoiseModel | undefined {
+  if (value === undefined || value instanceof NoiseModel) return value;
+  throw new TypeError(`${who}: noise must be a NoiseModel, got ${describe(value)}`);
+}

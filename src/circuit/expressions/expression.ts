@@ -1,0 +1,186 @@
+/** Expressions, and the named arrays whose elements are their leaves. Each is defined by the other. */
+import { checkInteger, checkList, describe, shapeText } from '../../support/checks.js';
+import { range, sizeOf } from '../../support/lists.js';
+import { FUNCTIONS, type FunctionName } from './functions.js';
+import { expressionText } from './text.js';
+
+const MOST_ELEMENTS = 2 ** 24;
+const MOST_AXES = 16;
+export const NAME = /^[\p{L}_][\p{L}\p{N}_]{0,99}$/u;
+
+/** A number, or an expression of inputs and weights. Angles and coefficients are scalars. */
+export type Scalar = number | Expression;
+
+/** @internal */
+export type ExpressionNode =
+  | { readonly kind: 'element'; readonly array: ParameterArray; readonly index: number }
+  | { readonly kind: 'call'; readonly name: FunctionName; readonly operands: readonly Scalar[] };
+
+/**
+ * A differentiable formula of inputs and weights. Expressions never change, so they can be shared.
+ *
+ * @example
+ * const x = input('x', [2]);
+ * x.at(0).mul(x.at(1)).add(0.5).sin();
+ */
+export class Expression {
+  /** @internal */
+  readonly node: ExpressionNode;
+
+  /** @internal */
+  constructor(node: ExpressionNode) {
+    this.node = node;
+  }
+
+  add(other: Scalar): Expression {
+    return call('add', this, other);
+  }
+
+  sub(other: Scalar): Expression {
+    return call('sub', this, other);
+  }
+
+  mul(other: Scalar): Expression {
+    return call('mul', this, other);
+  }
+
+  div(other: Scalar): Expression {
+    return call('div', this, other);
+  }
+
+  pow(exponent: Scalar): Expression {
+    return call('pow', this, exponent);
+  }
+
+  neg(): Expression {
+    return call('neg', this);
+  }
+
+  sin(): Expression {
+    return call('sin', this);
+  }
+
+  cos(): Expression {
+    return call('cos', this);
+  }
+
+  tan(): Expression {
+    return call('tan', this);
+  }
+
+  arcsin(): Expression {
+    return call('arcsin', this);
+  }
+
+  arccos(): Expression {
+    return call('arccos', this);
+  }
+
+  arctan(): Expression {
+    return call('arctan', this);
+  }
+
+  exp(): Expression {
+    return call('exp', this);
+  }
+
+  log(): Expression {
+    return call('log', this);
+  }
+
+  sqrt(): Expression {
+    return call('sqrt', this);
+  }
+
+  /** The formula, such as `x[0]*x[1] + 0.5`. A very long one is cut short. */
+  toString(): string {
+    return expressionText(this);
+  }
+}
+
+/** A named array of numbers that are given later: an input (one value per sample) or a weight (shared by a batch). */
+export class ParameterArray {
+  readonly name: string;
+  readonly role: 'input' | 'weight';
+  readonly shape: readonly number[];
+  /** The number of elements. */
+  readonly size: number;
+  /** True for a weight that is not frozen. */
+  readonly trainable: boolean;
+  readonly #elements = new Map<number, Expression>();
+
+  /** @internal */
+  constructor(role: 'input' | 'weight', name: string, shape: readonly number[], trainable: boolean) {
+    if (typeof name !== 'string' || !NAME.test(name) || name === '__proto__') {
+      throw new TypeError(
+        `${role}: the name must be up to 100 letters, digits and underscores, not starting with a digit, got ${describe(name)}`,
+      );
+    }
+    const extents = checkList(role, `the shape of '${name}'`, shape);
+    checkInteger(role, `the number of axes of '${name}'`, extents.length, { max: MOST_AXES });
+    this.name = name;
+    this.role = role;
+    this.shape = Object.freeze(
+      extents.map((extent) => checkInteger(role, `each axis of '${name}'`, extent, { min: 1 })),
+    );
+    this.size = checkInteger(role, `the size of '${name}'`, sizeOf(this.shape), { max: MOST_ELEMENTS });
+    this.trainable = trainable;
+  }
+
+  /** One element, by an index for each axis: `w.at(1, 2)`, or `theta.at()` for the shape `[]`. */
+  at(...indices: number[]): Expression {
+    const fits = (index: number, axis: number): boolean =>
+      Number.isInteger(index) && index >= 0 && index < this.shape[axis];
+    if (indices.length !== this.shape.length || !indices.every(fits)) {
+      const asked = `${this.name}.at(${indices.map(describe).join(', ')})`;
+      throw new RangeError(
+        `${asked}: '${this.name}' has shape ${shapeText(this.shape)}, and needs one index from 0 for each axis`,
+      );
+    }
+    return this.element(indices.reduce((flat, index, axis) => flat * this.shape[axis] + index, 0));
+  }
+
+  /** All elements, with the last axis changing fastest. */
+  elements(): Expression[] {
+    return range(this.size).map((index) => this.element(index));
+  }
+
+  toString(): string {
+    const role = this.role === 'weight' && !this.trainable ? 'frozen weight' : this.role;
+    return `${role} '${this.name}' of shape ${shapeText(this.shape)}`;
+  }
+
+  /** @internal */
+  element(flatIndex: number): Expression {
+    const element = this.#elements.get(flatIndex) ?? new Expression({ kind: 'element', array: this, index: flatIndex });
+    this.#elements.set(flatIndex, element);
+    return element;
+  }
+
+  /** @internal */
+  elementName(flatIndex: number): string {
+    const indices = this.shape.map(
+      (extent, axis) => Math.floor(flatIndex / sizeOf(this.shape.slice(axis + 1))) % extent,
+    );
+    return indices.length > 0 ? `${this.name}[${indices.join(',')}]` : this.name;
+  }
+}
+
+function call(name: FunctionName, ...operands: Scalar[]): Expression {
+  for (const operand of operands) checkScalar(name, 'the operand', operand);
+  if (name === 'div' && operands[1] === 0) throw new RangeError(`div: cannot divide ${operands[0]} by 0`);
+  return new Expression({ kind: 'call', name, operands });
+}
+
+export function checkScalar(who: string, what: string, value: unknown): Scalar {
+  if (value instanceof Expression || (typeof value === 'number' && Number.isFinite(value))) return value;
+  const Refusal = typeof value === 'number' ? RangeError : TypeError;
+  throw new Refusal(`${who}: ${what} must be a finite number or an expression such as w.at(0), got ${describe(value)}`);
+}
+
+/** Applies a function to scalars. Numbers give a number. */
+export function compute(name: FunctionName, ...operands: Scalar[]): Scalar {
+  if (operands.some((operand) => operand instanceof Expression)) return call(name, ...operands);
+  const [a, b] = operands as number[];
+  return FUNCTIONS[name].value(a, b);
+}

@@ -1,0 +1,50 @@
+import { chunked } from '../../support/lists.js';
+import { sumOf, times } from '../expressions/algebra.js';
+import { compute, type Scalar } from '../expressions/expression.js';
+import { type GateOperation, nameOf, type Operation, type PrepareOperation } from '../operation.js';
+import { multiplexed } from './multiplexor.js';
+import { GATES } from './table.js';
+
+/**
+ * Two amplitudes as a length and the RY angle that divides it between them. Beside a constant 0 the length can keep
+ * its sign for the level above, which spares padded data the kink of |x| and its undefined derivative.
+ */
+function split([zero, one]: readonly Scalar[], isTop: boolean): { length: Scalar; angle: Scalar } {
+  if (!isTop && one === 0) return { length: zero, angle: 0 };
+  if (!isTop && zero === 0) return { length: one, angle: Math.PI };
+  const length = compute('sqrt', sumOf([times(zero, zero), times(one, one)]));
+  return { length, angle: times(compute('arctan2', one, zero), 2) };
+}
+
+/** Each qubit, from the most significant down, divides the weight of the amplitudes under it (Möttönen et al., 2004). */
+function rotationsFor({ amplitudes, qubits }: PrepareOperation): GateOperation[] {
+  let lengths = amplitudes;
+  let operations: GateOperation[] = [];
+  for (const [level, target] of qubits.entries()) {
+    const selectors = qubits.slice(level + 1);
+    const splits = chunked(lengths, 2).map((pair) => split(pair, selectors.length === 0));
+    const angles = splits.map(({ angle }) => angle);
+    if (angles.some((angle) => angle !== 0))
+      operations = multiplexed(GATES.ry, angles, selectors, target).concat(operations);
+    lengths = splits.map(({ length }) => length);
+  }
+  return operations;
+}
+
+function gatesOf(who: string, operation: Operation): GateOperation[] {
+  switch (operation.kind) {
+    case 'gate':
+      return [operation];
+    case 'prepare':
+      return rotationsFor(operation);
+    case 'barrier':
+      return [];
+    default:
+      throw new Error(`${who}: the circuit must be unitary, and it has ${nameOf(operation)}`);
+  }
+}
+
+/** The same circuit in gates alone, which can be inverted and controlled. */
+export function asGates(who: string, operations: readonly Operation[]): GateOperation[] {
+  return operations.flatMap((operation) => gatesOf(who, operation));
+}

@@ -1,0 +1,68 @@
+import * as tf from '@tensorflow/tfjs';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { type DenseArray, readNumbers, requiredValue, type Values } from '../circuit/expressions/values.js';
+import type { BatchValue } from '../circuit/expressions/worksheet.js';
+import { checkRecord, shapeText } from '../support/checks.js';
+import { sameList, sizeOf } from '../support/lists.js';
+
+/** What a qnode was given for one array. */
+export interface Argument {
+  readonly array: ParameterArray;
+  readonly value: tf.Tensor | DenseArray;
+  readonly shared: boolean;
+}
+
+export interface Bindings {
+  /** In the order of the query's arrays. */
+  readonly args: readonly Argument[];
+  /** The axes that the inputs have before their own. */
+  readonly leading: readonly number[];
+  readonly rows: number;
+}
+
+function leadingAxes(who: string, array: ParameterArray, shape: readonly number[]): readonly number[] {
+  const count = shape.length - array.shape.length;
+  if (array.role === 'input') {
+    if (count >= 0 && sameList(shape.slice(count), array.shape)) return shape.slice(0, count);
+    throw new RangeError(
+      `${who}: the ${array} needs a value of shape ${shapeText(['batch', ...array.shape])}, got ${shapeText(shape)}`,
+    );
+  }
+  if (sameList(shape, array.shape) || (shape.length <= 1 && sizeOf(shape) === array.size)) return [];
+  throw new RangeError(`${who}: the ${array} was given a value of shape ${shapeText(shape)}`);
+}
+
+/** Checks names, types and shapes, without reading any tensor. An input with no batch axis is shared by all samples. */
+export function bindValues(who: string, arrays: readonly ParameterArray[], values: Values): Bindings {
+  if (values instanceof tf.Tensor)
+    throw new TypeError(`${who}: values are given by name, as in f({ x }), got a bare tensor`);
+  checkRecord(who, 'the values', values);
+  let batched: { name: string; leading: readonly number[] } | undefined;
+  const args = arrays.map((array) => {
+    const given = requiredValue(who, values, array);
+    if (given instanceof tf.Tensor && (given.dtype === 'complex64' || given.dtype === 'string')) {
+      throw new TypeError(`${who}: the ${array} needs real numbers, got a ${given.dtype} tensor`);
+    }
+    const value = given instanceof tf.Tensor ? given : readNumbers(who, array.name, given);
+    const leading = leadingAxes(who, array, value.shape);
+    if (leading.length > 0) {
+      batched ??= { name: array.name, leading };
+      if (!sameList(leading, batched.leading)) {
+        throw new RangeError(
+          `${who}: inputs must have the same batch axes, but '${batched.name}' has ${shapeText(batched.leading)} and '${array.name}' has ${shapeText(leading)}`,
+        );
+      }
+    }
+    return { array, value, shared: leading.length === 0 };
+  });
+  const leading = batched?.leading ?? [1];
+  return { args, leading, rows: sizeOf(leading) };
+}
+
+/** Reads the tensors back. */
+export function numbersOf(who: string, { args }: Bindings): BatchValue[] {
+  return args.map(({ array, value, shared }) => ({
+    data: (value instanceof tf.Tensor ? readNumbers(who, array.name, value) : value).data,
+    shared,
+  }));
+}

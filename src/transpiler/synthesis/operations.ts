@@ -1,0 +1,30 @@
+import type { Scalar } from '../../circuit/expressions/expression.js';
+import { GATES, type GateName } from '../../circuit/gates/table.js';
+import { baseName, type GateOperation, gateOperation } from '../../circuit/operation.js';
+
+/** A gate of the table on its qubits. */
+export function on(name: GateName, qubits: readonly number[], ...angles: Scalar[]): GateOperation {
+  return gateOperation(GATES[name], angles, qubits);
+}
+
+export function under(controls: readonly number[], operation: GateOperation): GateOperation {
+  return controls.length > 0 ? { ...operation, controls: [...controls, ...operation.controls] } : operation;
+}
+
+/** With the gate's own controls as added ones: ccx as x under two. `cu` stays, because it has an angle more than `u`. */
+export function withoutOwnControls(operation: GateOperation): GateOperation {
+  const { gate, angles, qubits, controls } = operation;
+  if (gate.controlCount === 0 || gate === GATES.cu) return operation;
+  return gateOperation(GATES[baseName(gate) as GateName], angles, qubits.slice(gate.controlCount), [
+    ...controls,
+    ...qubits.slice(0, gate.controlCount),
+  ]);
+}
+
+/** With no added controls, where the table has such a gate: x under two as ccx. */
+export function withOwnControls(operation: GateOperation): GateOperation {
+  const { gate, angles, qubits, controls } = operation;
+  if (controls.length === 0) return operation;
+  const named = GATES[('c'.repeat(controls.length) + gate.name) as GateName];
+  return named?.angleCount === angles.length ? gateOperation(named, angles, [...controls, ...qubits]) : operation;
+}
