@@ -7,7 +7,6 @@ export {
   bidirectional,
   concatenate,
   dense,
-  dropout,
   elu,
   embedding,
   flatten,
@@ -21,23 +20,23 @@ export {
   masking,
   maxPooling1d,
   maxPooling2d,
-  model,
   modelInput,
   multiply,
   reLU,
   reshape,
-  sequential,
   simpleRNN,
   softmax,
   timeDistributed,
 } from './built-in.js';
 export { type ConvolutionArgs, conv1d, conv1dTranspose, conv2d, conv2dTranspose } from './convolution.js';
 export { type DropPathArgs, dropPath } from './drop-path.js';
+export { dropout } from './dropout.js';
 export { foldBatchNormalization } from './fold.js';
 export { type GroupNormalizationArgs, groupNormalization } from './group-normalization.js';
 export { type Loss, losses } from './losses.js';
 export type { ClassificationOptions } from './metrics/classification.js';
 export * as metrics from './metrics/index.js';
+export { model, sequential } from './models/models.js';
 export { Module } from './module.js';
 export { batchNormalization, layerNormalization } from './normalization.js';
 export { progressBar } from './progress-bar.js';
