@@ -1,11 +1,13 @@
-import { checkList, checkNumber, describe, isRecord, plural } from './checks.js';
+/** The one reader of labels. Classes stand in ascending order, and of two the greater is the positive one. */
+import { checkList, checkNumber, describe, isList, isRecord, plural, shapeText } from './checks.js';
+import { chunked, sizeOf } from './lists.js';
 
 /** A class may be named by any of these, which JSON keeps as they are. */
 export type Label = string | number | boolean;
 
-/** A list, or a tensor of one axis. */
+/** A list or a tensor, with a label for each sample, a column of them, or one-hot rows. */
 export type Labels<Item = Label> =
-  ArrayLike<Item> | { readonly shape: readonly number[]; dataSync(): ArrayLike<unknown> };
+  ArrayLike<Item> | ArrayLike<ArrayLike<Label>> | { readonly shape: readonly number[]; dataSync(): ArrayLike<unknown> };
 
 export interface Classes<Item extends Label = Label> {
   /** In ascending order. */
@@ -14,38 +16,102 @@ export interface Classes<Item extends Label = Label> {
   readonly indices: number[];
 }
 
-function listOf(who: string, given: unknown, samples: number): unknown[] {
-  const labels = checkList(
-    who,
-    'the labels',
-    isRecord(given) && typeof given.dataSync === 'function' ? given.dataSync() : given,
-  );
-  if (labels.length === samples) return labels;
-  throw new RangeError(`${who}: there are ${plural(samples, 'sample')} and ${plural(labels.length, 'label')}`);
-}
+/** What users write for no and yes. A lone 1 is read by the first pair that has it. */
+const USUAL_PAIRS: readonly (readonly Label[])[] = [
+  [0, 1],
+  [-1, 1],
+  [false, true],
+  [1, 2],
+];
 
-export function readLabels(who: string, given: unknown, samples: number): Label[] {
-  const labels = listOf(who, given, samples);
-  for (const [index, label] of labels.entries()) {
-    if (typeof label === 'string' || typeof label === 'boolean' || Number.isFinite(label)) continue;
-    throw new TypeError(
-      `${who}: label ${index} must be a string, a boolean or a finite number, got ${describe(label)}`,
-    );
+function uncheckedRows(who: string, given: unknown, samples?: number): unknown[][] {
+  if (isRecord(given) && typeof given.dataSync === 'function') {
+    const shape = given.shape as readonly number[];
+    const isColumn = shape.length < 2 || (sizeOf(shape) === samples && shape[0] !== samples);
+    if (shape.length > 2 && sizeOf(shape) !== samples)
+      throw new RangeError(
+        `${who}: the labels must have shape [samples] or [samples, columns], got ${shapeText(shape)}`,
+      );
+    return chunked(Array.from(given.dataSync()), isColumn ? 1 : Math.max(1, sizeOf(shape.slice(1))));
   }
-  return labels as Label[];
+  return checkList(who, 'the labels', given).map((item) => (isList(item) ? Array.from(item) : [item]));
 }
 
+function rowsOf(who: string, given: unknown, samples?: number): unknown[][] {
+  const rows = uncheckedRows(who, given, samples);
+  if (samples !== undefined && rows.length !== samples)
+    throw new RangeError(`${who}: there are ${plural(samples, 'sample')} and ${plural(rows.length, 'label')}`);
+  const ragged = rows.findIndex((row) => row.length === 0 || row.length !== rows[0].length);
+  if (ragged < 0) return rows;
+  throw new RangeError(
+    `${who}: row ${ragged} of the labels must have ${plural(rows[0].length || 1, 'column')}, got ${rows[ragged].length}`,
+  );
+}
+
+/** A row for each sample, all of one width. A bool tensor gives 0 and 1, as it does in tfjs. */
+export function readLabelRows(who: string, given: unknown, samples?: number): Label[][] {
+  return rowsOf(who, given, samples).map((row, index) =>
+    row.map((label) => {
+      if (typeof label === 'string' || typeof label === 'boolean' || Number.isFinite(label)) return label as Label;
+      throw new TypeError(
+        `${who}: label ${index} must be a string, a boolean or a finite number, got ${describe(label)}`,
+      );
+    }),
+  );
+}
+
+/** The column that a one-hot row marks, or −1 for any other row. Beside a 1, the others may be −1 in place of 0. */
+export function hotColumn(row: readonly Label[]): number {
+  const numbers = row.map((entry) => (typeof entry === 'string' ? NaN : Number(entry)));
+  const hot = numbers.findIndex((entry) => entry > 0);
+  const isCold = (entry: number): boolean => entry === 0 || (entry === -1 && numbers[hot] === 1);
+  return numbers.every((entry, column) => column === hot || isCold(entry)) ? hot : -1;
+}
+
+/** The label of each row. A one-hot row's is the position of its column. */
+export function labelsOfRows(who: string, rows: readonly (readonly Label[])[]): Label[] {
+  return rows.map((row, index) => {
+    if (row.length === 1) return row[0];
+    const hot = hotColumn(row);
+    if (hot >= 0) return hot;
+    throw new RangeError(`${who}: row ${index} of the labels has ${row.length} columns, and is not one-hot`);
+  });
+}
+
+/** A label for each sample, from any form of `Labels`. */
+export function readLabels(who: string, given: unknown, samples?: number): Label[] {
+  return labelsOfRows(who, readLabelRows(who, given, samples));
+}
+
+/** A real number for each sample. */
 export function readTargets(who: string, given: unknown, samples: number): number[] {
-  return listOf(who, given, samples).map((label, index) => checkNumber(who, `target ${index}`, label));
+  return rowsOf(who, given, samples).map((row, index) =>
+    checkNumber(who, `target ${index}`, row.length === 1 ? row[0] : row),
+  );
+}
+
+/** Each label once, in ascending order. */
+export function distinctLabels<Item extends Label>(labels: Iterable<Item>): Item[] {
+  const rank = (label: Label): string => typeof label;
+  return [...new Set(labels)].sort((a, b) => rank(a).localeCompare(rank(b)) || (a < b ? -1 : 1));
 }
 
 export function classesOf<Item extends Label>(who: string, labels: readonly Item[]): Classes<Item> {
-  const rank = (label: Label): string => typeof label;
-  const classes = [...new Set(labels)].sort((a, b) => rank(a).localeCompare(rank(b)) || (a < b ? -1 : 1));
+  const classes = distinctLabels(labels);
   if (classes.length < 2)
     throw new RangeError(`${who}: all labels are ${describe(classes[0])}, and it takes two classes or more`);
   const positions = new Map(classes.map((label, position) => [label, position]));
   return { classes, indices: labels.map((label) => positions.get(label) as number) };
+}
+
+/**
+ * The negative and the positive class, or undefined if the labels do not tell. A batch may hold only one of the two, which is
+ * then completed to 0/1, ±1, false/true or 1/2.
+ */
+export function twoClassesOf(labels: Iterable<Label>): readonly Label[] | undefined {
+  const classes = distinctLabels(labels);
+  if (classes.length === 1) return USUAL_PAIRS.find((pair) => pair.includes(classes[0]));
+  return classes.length === 2 ? classes : undefined;
 }
 
 export function accuracyOf(truth: readonly Label[], predicted: readonly Label[]): number {
