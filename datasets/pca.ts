@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { checkInteger, checkList, checkNumber, checkOptions } from '../src/support/checks.js';
-import { openStored, type Stamp } from '../src/support/format.js';
+import { openStored, type Stamp, type Stored } from '../src/support/format.js';
 import { range } from '../src/support/lists.js';
 import { checkVector, columnMeans } from './columns.js';
 import { checkRows, type Rows } from './dataset.js';
@@ -101,7 +101,7 @@ export class Pca {
   }
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(stored: PcaJson | string): Pca {
+  static fromJSON(stored: Stored<PcaJson>): Pca {
     return new Pca('Pca.fromJSON', openStored('Pca.fromJSON', stored, STAMP));
   }
 

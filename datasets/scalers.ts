@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../src/support/checks.js';
-import { openStored, type Stamp } from '../src/support/format.js';
+import { openStored, type Stamp, type Stored } from '../src/support/format.js';
 import { checkVector, columnMeans, foldColumns } from './columns.js';
 import { checkRows, type Rows } from './dataset.js';
 
@@ -51,7 +51,7 @@ export class Scaler {
   }
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(stored: ScalerJson | string): Scaler {
+  static fromJSON(stored: Stored<ScalerJson>): Scaler {
     return new Scaler('Scaler.fromJSON', openStored('Scaler.fromJSON', stored, STAMP));
   }
 

@@ -1,3 +1,4 @@
+import type { Stored } from '../../src/support/format.js';
 import type { ProgressOptions } from '../../src/support/progress.js';
 import type { Bounds } from './box.js';
 import type { Checkpoint } from './checkpoint.js';
@@ -47,8 +48,8 @@ export interface LoopOptions extends ProgressOptions {
   /** It is never exceeded. */
   maxEvaluations?: number;
   seed?: number;
-  /** A checkpoint or its JSON text. With the same objective and options, the run goes on as if unbroken. */
-  resume?: Checkpoint | string;
+  /** A checkpoint, its JSON text or its bytes. With the same objective and options, the run goes on as if unbroken. */
+  resume?: Stored<Checkpoint>;
   /** Called and awaited after each iteration. Return 'stop' to end the run. */
   onIteration?(iteration: Iteration): unknown;
   /** The progress bar's text. The default is the method's name. */

@@ -8,6 +8,7 @@ import {
   plural,
 } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
+import type { Stored } from '../support/format.js';
 import { range } from '../support/lists.js';
 import { ChannelMethods } from './channels/methods.js';
 import { type CircuitJson, readCircuit, writeCircuit } from './circuit-json.js';
@@ -48,7 +49,7 @@ export class Circuit extends ChannelMethods {
   }
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(json: CircuitJson | string): Circuit {
+  static fromJSON(json: Stored<CircuitJson>): Circuit {
     const { qubits, operations, registers } = readCircuit('Circuit.fromJSON', json);
     return new Circuit(qubits).add('Circuit.fromJSON', operations, registers);
   }

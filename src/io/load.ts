@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkOptions } from '../support/checks.js';
+import { allOrNothing, buildOrDiscard, decodeGroup } from './build.js';
 import { freezeByName } from './frozen.js';
-import { byteLengthOf, MANIFEST } from './manifest.js';
+import { MANIFEST } from './manifest.js';
 import { readSaved, type SavedModel, sourceOf } from './source.js';
 import { knownFunctions, restoreCompilation, restoreOptimizer } from './training.js';
 
@@ -19,37 +20,12 @@ export function checkLoadOptions(who: string, options: LoadOptions): LoadOptions
   return { ...options, optimizer: checkBoolean(who, 'optimizer', optimizer) };
 }
 
-/** tfjs leaves behind the tensors and variables of a model that it fails to build. */
-export async function buildOrDiscard(
-  who: string,
-  artifacts: tf.io.ModelArtifacts,
-  source = MANIFEST,
-): Promise<tf.LayersModel> {
-  const engine = tf.engine();
-  const earlier = new Set(Object.values(engine.registeredVariables));
-  engine.startScope();
-  const made = engine.state.activeScope.track;
+async function restoreState(optimizer: tf.Optimizer, artifacts: tf.io.ModelArtifacts): Promise<void> {
+  const state = Object.entries(decodeGroup('optimizer', artifacts)).map(([name, tensor]) => ({ name, tensor }));
   try {
-    // The artifacts are in memory, so no other task runs while the scope is open.
-    const model = await tf.loadLayersModel({ load: async () => artifacts });
-    engine.endScope(made);
-    return model;
-  } catch (cause) {
-    engine.endScope();
-    tf.dispose(Object.values(engine.registeredVariables).filter((variable) => !earlier.has(variable)));
-    throw new Error(`${who}: cannot build the model in ${source}: ${(cause as Error).message}`, { cause });
-  }
-}
-
-/** The optimizer's weights follow the model's. */
-async function restoreState(optimizer: tf.Optimizer, { manifest, data }: SavedModel): Promise<void> {
-  const specs = manifest.weightsManifest.flatMap(({ weights }) => weights).filter(({ group }) => group === 'optimizer');
-  if (specs.length === 0) return;
-  const tensors = tf.io.decodeWeights(data.slice(data.byteLength - byteLengthOf(specs)), specs);
-  try {
-    await optimizer.setWeights(specs.map(({ name }) => ({ name, tensor: tensors[name] })));
+    if (state.length > 0) await optimizer.setWeights(state);
   } finally {
-    tf.dispose(tensors);
+    tf.dispose(state.map(({ tensor }) => tensor));
   }
 }
 
@@ -63,20 +39,21 @@ export async function restoreModel(who: string, saved: SavedModel, options: Load
   const [known] = await Promise.all([knownFunctions(), import('../../optim/index.js')]);
   const { ketflow, trainingConfig, weightsManifest, ...described } = saved.manifest;
   const weightSpecs = weightsManifest.flatMap(({ weights }) => weights);
-  const model = await buildOrDiscard(who, { ...described, weightSpecs, weightData: saved.data });
+  const artifacts = { ...described, weightSpecs, weightData: saved.data };
+  const model = await buildOrDiscard(who, artifacts);
   freezeByName(model, ketflow?.frozen ?? []);
   const training = options.optimizer ? ketflow?.training : undefined;
   let optimizer: tf.Optimizer | undefined;
   try {
-    if (training) optimizer = restoreOptimizer(who, training);
+    if (training) optimizer = allOrNothing(() => restoreOptimizer(who, training));
     else if (options.optimizer && trainingConfig) {
-      model.loadTrainingConfig(trainingConfig as never);
+      allOrNothing(() => model.loadTrainingConfig(trainingConfig as never));
       optimizer = model.optimizer;
     }
     if (!optimizer) return model;
     const { loss, metrics } = training ? restoreCompilation(who, training, known) : model;
     model.compile({ optimizer, loss: options.loss ?? loss, metrics: options.metrics ?? metrics });
-    await restoreState(optimizer, saved);
+    await restoreState(optimizer, artifacts);
     ownOptimizer(model);
     return model;
   } catch (error) {

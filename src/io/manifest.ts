@@ -1,6 +1,14 @@
 /** model.json: tfjs's own, with one more key, which tfjs ignores. */
 import type * as tf from '@tensorflow/tfjs';
-import { checkInteger, checkList, checkRecord, checkText, describe } from '../support/checks.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkList,
+  checkNumber,
+  checkRecord,
+  checkText,
+  describe,
+} from '../support/checks.js';
 import { openStored, type Stamp } from '../support/format.js';
 import { sizeOf } from '../support/lists.js';
 import type { StoredTraining } from './training.js';
@@ -44,9 +52,21 @@ function checkFileName(who: string, path: unknown): void {
   throw new RangeError(`${who}: a weight file must lie beside ${MANIFEST}, got ${describe(path)}`);
 }
 
-function checkWeight(who: string, entry: unknown): void {
-  const { name, shape, dtype } = checkRecord(who, 'a weight', entry);
+/** tfjs would decode with a missing scale, or one that is text, and give zeros or NaN. */
+function checkQuantization(who: string, what: string, quantization: unknown): void {
+  const { dtype, min, scale } = checkRecord(who, `the quantization of ${what}`, quantization);
+  if (checkChoice(who, `the quantized dtype of ${what}`, dtype, ['uint8', 'uint16', 'float16']) === 'float16') return;
+  checkNumber(who, `the quantization's min of ${what}`, min);
+  checkNumber(who, `the quantization's scale of ${what}`, scale);
+}
+
+function checkWeight(who: string, entry: unknown, names: Set<unknown>): void {
+  const { name, shape, dtype, quantization, group = 'model' } = checkRecord(who, 'a weight', entry);
   const what = `the weight ${describe(checkText(who, "a weight's name", name))}`;
+  if (names.has(name)) throw new RangeError(`${who}: ${what} is in ${MANIFEST} twice`);
+  names.add(name);
+  checkChoice(who, `the group of ${what}`, group, ['model', 'optimizer']);
+  if (quantization !== undefined) checkQuantization(who, what, quantization);
   for (const extent of checkList(who, `the shape of ${what}`, shape)) {
     checkInteger(who, `each extent of ${what}`, extent, { min: 0 });
   }
@@ -68,10 +88,11 @@ export function parseManifest(who: string, text: string): Manifest {
     throw new TypeError(`${who}: this is a graph model, which tf.loadGraphModel reads; it needs a layers model`);
   }
   checkRecord(who, `modelTopology in ${MANIFEST}`, manifest.modelTopology);
+  const names = new Set();
   for (const group of checkList(who, `weightsManifest in ${MANIFEST}`, manifest.weightsManifest)) {
     const { paths, weights } = checkRecord(who, 'a group of weights', group);
     for (const path of checkList(who, "a group's paths", paths)) checkFileName(who, path);
-    for (const entry of checkList(who, "a group's weights", weights)) checkWeight(who, entry);
+    for (const entry of checkList(who, "a group's weights", weights)) checkWeight(who, entry, names);
   }
   return manifest as unknown as Manifest;
 }
@@ -80,7 +101,7 @@ export function weightFiles({ weightsManifest }: Manifest): string[] {
   return weightsManifest.flatMap(({ paths }) => paths);
 }
 
-export function byteLengthOf(weights: readonly tf.io.WeightsManifestEntry[]): number {
+function byteLengthOf(weights: readonly tf.io.WeightsManifestEntry[]): number {
   return weights.reduce(
     (bytes, { shape, dtype, quantization }) => bytes + sizeOf(shape) * ELEMENT_BYTES[quantization?.dtype ?? dtype],
     0,

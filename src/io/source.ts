@@ -1,7 +1,9 @@
 /** Reading a saved model's files, from a directory or from a server. */
+
 import * as tf from '@tensorflow/tfjs';
 import { checkText } from '../support/checks.js';
 import { nodeModule } from '../support/node.js';
+import { readExactText } from '../support/source-text.js';
 import { directoryPath, fileSystem } from './directory.js';
 import { checkWeightData, MANIFEST, type Manifest, parseManifest, weightFiles } from './manifest.js';
 
@@ -60,9 +62,9 @@ async function readFile(who: string, source: Source, name: string): Promise<Arra
 
 /** Gives undefined where there is no model.json, and throws where there is one and anything is wrong. */
 export async function readSaved(who: string, source: Source, lacking?: string): Promise<SavedModel | undefined> {
-  const text = await readFile(who, source, MANIFEST);
-  if (!text) return undefined;
-  const manifest = parseManifest(who, new TextDecoder().decode(text));
+  const bytes = await readFile(who, source, MANIFEST);
+  if (!bytes) return undefined;
+  const manifest = parseManifest(who, readExactText(who, bytes));
   const parts: ArrayBuffer[] = [];
   for (const name of weightFiles(manifest)) {
     const part = await readFile(who, source, name);

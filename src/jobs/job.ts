@@ -9,7 +9,7 @@ import {
   describe,
   isRecord,
 } from '../support/checks.js';
-import { openStored, type Stamp } from '../support/format.js';
+import { openStored, type Stamp, type Stored } from '../support/format.js';
 import { type Attempt, type Limits, Submission } from './attempt.js';
 import { type Backend, errorOf, isFinal, type JobFailure, type JobRequest, type JobStatus, STATES } from './backend.js';
 import { defaultBackend, LOCAL } from './local-backend.js';
@@ -78,10 +78,7 @@ export class Job<const Own extends Program = Program> {
   }
 
   /** Takes what `toJSON` gave, or its text. A saved job holds no password, so any backend but the local one must be given again. */
-  static fromJSON<Own extends Program = Program>(
-    json: JobJson | string,
-    options: { backend?: Backend } = {},
-  ): Job<Own> {
+  static fromJSON<Own extends Program = Program>(json: Stored<JobJson>, options: { backend?: Backend } = {}): Job<Own> {
     const who = 'Job.fromJSON';
     const [stored, { backend }] = [openStored(who, json, STAMP), checkOptions(who, options, ['backend'])];
     const state = checkChoice(who, 'the state', stored.state, ['created', ...STATES]);

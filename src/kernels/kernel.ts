@@ -9,7 +9,7 @@ import type { Precision } from '../engines/simd/build.js';
 import { firstOrderOnly, isRecording, withGradients } from '../qnode/autodiff.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import { checkChoice, checkNumber, checkOptions, checkRecord, describe } from '../support/checks.js';
-import { openStored, type Stamp } from '../support/format.js';
+import { openStored, type Stamp, type Stored } from '../support/format.js';
 import { checkMemory } from '../support/memory.js';
 import { PROGRESS_OPTIONS, type ProgressOptions } from '../support/progress.js';
 import { filledTensor, valuesOf } from '../tfjs/tensor-data.js';
@@ -60,7 +60,7 @@ export class QuantumKernel {
   }
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(json: KernelJson | string): QuantumKernel {
+  static fromJSON(json: Stored<KernelJson>): QuantumKernel {
     const { kind, circuit, weights, gamma, shots, seed, noise } = openStored(
       'QuantumKernel.fromJSON',
       json,

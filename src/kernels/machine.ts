@@ -1,7 +1,7 @@
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples, rowLists, rowOf, type Table } from '../circuit/samples.js';
 import { checkInteger, checkOptions, checkRecord } from '../support/checks.js';
-import { openStored, type Stamp } from '../support/format.js';
+import { openStored, type Stamp, type Stored } from '../support/format.js';
 import type { Label } from '../support/labels.js';
 import { dot, range, sameList } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
@@ -71,7 +71,7 @@ export abstract class KernelMachine<Options extends MachineOptions> {
   /** @internal */
   protected static restore<Machine extends KernelMachine<MachineOptions>>(
     name: string,
-    json: MachineJson | string,
+    json: Stored<MachineJson>,
     create: (options: never) => Machine,
   ): Machine {
     const who = `${name}.fromJSON`;

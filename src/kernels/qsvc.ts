@@ -1,5 +1,6 @@
 import type { Numbers } from '../circuit/expressions/values.js';
 import { checkNumber, checkRecord, describe } from '../support/checks.js';
+import type { Stored } from '../support/format.js';
 import { accuracyOf, type Classes, classesOf, type Label, type Labels, readLabels } from '../support/labels.js';
 import { pairsOf, range } from '../support/lists.js';
 import { type ProgressOptions, ProgressReporter } from '../support/progress.js';
@@ -62,7 +63,7 @@ export class QSVC<Item extends Label = Label> extends KernelMachine<QSVCOptions>
     readPenalty(WHO, options);
   }
 
-  static fromJSON(json: MachineJson | string): QSVC {
+  static fromJSON(json: Stored<MachineJson>): QSVC {
     return KernelMachine.restore(WHO, json, (options) => new QSVC(options));
   }
 

@@ -1,5 +1,6 @@
 import type { Numbers } from '../circuit/expressions/values.js';
 import { checkNumber } from '../support/checks.js';
+import type { Stored } from '../support/format.js';
 import { determinationOf, type Labels, readTargets } from '../support/labels.js';
 import { range } from '../support/lists.js';
 import { type ProgressOptions, ProgressReporter } from '../support/progress.js';
@@ -36,7 +37,7 @@ export class QSVR extends KernelRegressor<QSVROptions> {
     checkNumber('QSVR', 'epsilon', options.epsilon ?? 0, { min: 0 });
   }
 
-  static fromJSON(json: MachineJson | string): QSVR {
+  static fromJSON(json: Stored<MachineJson>): QSVR {
     return KernelMachine.restore('QSVR', json, (options) => new QSVR(options));
   }
 
@@ -95,7 +96,7 @@ export class KernelRidge extends KernelRegressor<KernelRidgeOptions> {
     checkNumber('KernelRidge', 'alpha', options.alpha ?? 1, { above: 0 });
   }
 
-  static fromJSON(json: MachineJson | string): KernelRidge {
+  static fromJSON(json: Stored<MachineJson>): KernelRidge {
     return KernelMachine.restore('KernelRidge', json, (options) => new KernelRidge(options));
   }
 

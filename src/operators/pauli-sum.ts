@@ -21,7 +21,7 @@ import {
   isRecord,
 } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
-import { openStored, type Stamp } from '../support/format.js';
+import { openStored, type Stamp, type Stored } from '../support/format.js';
 import { range } from '../support/lists.js';
 import { qubitWiseGroups } from './groups.js';
 import { matrixOfTerms } from './matrices.js';
@@ -59,7 +59,7 @@ export class PauliSum {
   }
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(json: PauliSumJson | string): PauliSum {
+  static fromJSON(json: Stored<PauliSumJson>): PauliSum {
     const who = 'PauliSum.fromJSON';
     const stored = openStored(who, json, STAMP);
     const read = readExpressions(who, stored);

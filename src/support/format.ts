@@ -1,4 +1,5 @@
 import { checkInteger, checkRecord, describe } from './checks.js';
+import { isSourceText, readExactText, type SourceText } from './source-text.js';
 
 /** What every stored thing begins with. */
 export interface Stamp {
@@ -6,17 +7,21 @@ export interface Stamp {
   readonly version: number;
 }
 
-function parse(who: string, text: string): unknown {
+/** What a `toJSON` gave: as it is, as JSON text, or as a file's bytes. */
+export type Stored<Json> = Json | SourceText;
+
+function parse(who: string, source: SourceText): unknown {
+  const text = readExactText(who, source);
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch (error) {
     throw new SyntaxError(`${who}: the text is not complete, valid JSON (${(error as Error).message})`);
   }
 }
 
-/** Takes JSON text or its parsed form, and checks that it is of this format, in a version that this release knows. */
+/** Checks that what is `Stored` is of this format, in a version that this release knows. */
 export function openStored(who: string, stored: unknown, { format, version }: Stamp): Record<string, unknown> {
-  const record = checkRecord(who, 'the stored data', typeof stored === 'string' ? parse(who, stored) : stored);
+  const record = checkRecord(who, 'the stored data', isSourceText(stored) ? parse(who, stored) : stored);
   if (record.format !== format)
     throw new TypeError(`${who}: the format must be '${format}', got ${describe(record.format)}`);
   if (checkInteger(who, 'the format version', record.version, { min: 1 }) > version) {

@@ -1,6 +1,7 @@
 import type { Numbers } from '../../circuit/expressions/values.js';
 import { rowLists } from '../../circuit/samples.js';
 import { checkList } from '../../support/checks.js';
+import type { Stored } from '../../support/format.js';
 import { accuracyOf, classesOf, type Label, type Labels, readLabels } from '../../support/labels.js';
 import { Estimator, type EstimatorJson, type EstimatorOptions, type FitOptions, type Task } from './estimator.js';
 
@@ -25,7 +26,7 @@ export class VariationalClassifier<Item extends Label = Label> extends Estimator
     super(WHO, options);
   }
 
-  static fromJSON(json: EstimatorJson | string): VariationalClassifier {
+  static fromJSON(json: Stored<EstimatorJson>): VariationalClassifier {
     return Estimator.restore(WHO, json, (options) => new VariationalClassifier(options));
   }
 

@@ -9,7 +9,7 @@ import type { Float64Options } from '../../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../../qnode/options.js';
 import { PATIENCE_OPTIONS, RUN_OPTIONS } from '../../qnode/training.js';
 import { checkInteger, checkNumber, checkOptions, checkRecord } from '../../support/checks.js';
-import { openStored, type Stamp } from '../../support/format.js';
+import { openStored, type Stamp, type Stored } from '../../support/format.js';
 import { sizeOf } from '../../support/lists.js';
 import { nearZero, picked, runVariational, type VariationalOptions, type VariationalResult } from '../runner.js';
 import { defaultCircuit } from './default-circuit.js';
@@ -92,7 +92,7 @@ export abstract class Estimator<Targets> {
   /** @internal */
   protected static restore<Own extends Estimator<unknown>>(
     name: string,
-    json: EstimatorJson | string,
+    json: Stored<EstimatorJson>,
     create: (options: EstimatorOptions) => Own,
   ): Own {
     const who = `${name}.fromJSON`;

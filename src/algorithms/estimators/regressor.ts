@@ -1,6 +1,7 @@
 import { Scaler } from '../../../datasets/scalers.js';
 import type { Numbers } from '../../circuit/expressions/values.js';
 import { rowLists } from '../../circuit/samples.js';
+import type { Stored } from '../../support/format.js';
 import { determinationOf, type Labels, readTargets } from '../../support/labels.js';
 import { Estimator, type EstimatorJson, type EstimatorOptions, type FitOptions, type Task } from './estimator.js';
 
@@ -17,7 +18,7 @@ export class VariationalRegressor extends Estimator<Scaler> {
     super(WHO, options);
   }
 
-  static fromJSON(json: EstimatorJson | string): VariationalRegressor {
+  static fromJSON(json: Stored<EstimatorJson>): VariationalRegressor {
     return Estimator.restore(WHO, json, (options) => new VariationalRegressor(options));
   }
 

@@ -1,5 +1,5 @@
 import { checkList, checkNumber, checkOptions, checkRecord, checkText, describe } from '../../support/checks.js';
-import { openStored, type Stamp } from '../../support/format.js';
+import { openStored, type Stamp, type Stored } from '../../support/format.js';
 import { Circuit, checkCircuit } from '../circuit.js';
 import type { CircuitJson } from '../circuit-json.js';
 import { GATES } from '../gates/table.js';
@@ -48,7 +48,7 @@ export class NoiseModel {
   readonly #readout: NoiseModelJson['readout'][number][] = [];
 
   /** Takes what `toJSON` gave, or its text. */
-  static fromJSON(json: NoiseModelJson | string): NoiseModel {
+  static fromJSON(json: Stored<NoiseModelJson>): NoiseModel {
     const who = 'NoiseModel.fromJSON';
     const [stored, model] = [openStored(who, json, STAMP), new NoiseModel()];
     for (const item of checkList(who, 'rules', stored.rules)) {

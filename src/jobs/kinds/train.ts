@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { methodFromData } from '../../../optim/methods/by-name.js';
 import { readNumbers } from '../../circuit/expressions/values.js';
+import { buildOrDiscard } from '../../io/build.js';
 import { freezeByName } from '../../io/frozen.js';
-import { buildOrDiscard } from '../../io/load.js';
 import { knownFunctions } from '../../io/training.js';
 import { setup } from '../../setup.js';
 import { checkInteger, checkList, checkOptions, checkRecord, checkText } from '../../support/checks.js';
