@@ -1,3 +1,5 @@
+import '../src/tfjs/install.js';
+
 export { loadBreastCancer, loadDigits, loadIris, loadWine } from './bundled.js';
 export type { FileSource } from './bytes.js';
 export { type CsvOptions, loadCsv } from './csv/load-csv.js';

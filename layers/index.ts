@@ -1,3 +1,5 @@
+import '../src/tfjs/install.js';
+
 export { type AttentionArgs, attention } from './attention.js';
 export {
   activation,

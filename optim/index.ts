@@ -1,3 +1,5 @@
+import '../src/tfjs/install.js';
+
 export { adadelta, adagrad, adam, adamax, adamw, rmsprop, sgd } from './gradient-rules.js';
 export type { Bounds } from './loop/box.js';
 export type { Checkpoint } from './loop/checkpoint.js';

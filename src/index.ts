@@ -1,3 +1,5 @@
+import './tfjs/install.js';
+
 export type { BackendName } from './backend/choose.js';
 export { NoiseModel, type NoiseModelJson, type ReadoutError } from './circuit/channels/noise-model.js';
 export { Circuit } from './circuit/circuit.js';

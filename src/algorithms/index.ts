@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export { allSinglesDoubles, type ExcitationOptions, hartreeFock, uccsd } from './chemistry/ansatzes.js';
 export type { Electrons } from './chemistry/electrons.js';
 export { type FermionOperator, fermion } from './chemistry/fermion.js';

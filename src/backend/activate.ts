@@ -1,10 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
-import { registerOverrides } from '../tfjs/ops/register.js';
+import '../tfjs/install.js';
 
-/** Makes a registered backend the current one, with our kernels, and throws unless it computes. */
+/** Makes a registered backend the current one, and throws unless it computes. */
 export async function activate(name: string): Promise<void> {
   if (!tf.findBackendFactory(name)) throw new Error(`tfjs has no ${name} backend here`);
-  registerOverrides(name);
   if (!(await tf.setBackend(name))) throw new Error(`the ${name} backend did not start`);
   // A backend can start and still fail at its first kernel, as tfjs-node is reported to from Node 23 on.
   const probe = tf.tidy(() => tf.tensor1d([1, 2], 'int32').cast('float32').square().sum());

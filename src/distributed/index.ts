@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export type { Group, Reducible } from './group.js';
 export { broadcastWeights, distribute } from './model.js';
 export { type DistributedOptimizer, distributedOptimizer } from './optimizer.js';

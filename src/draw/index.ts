@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export type { ChartOptions } from './chart.js';
 export { type CircuitSvgOptions, circuitSvg } from './circuit.js';
 export {

@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export type { EulerAngles, Quaternion } from '../support/one-qubit.js';
 export { type ChannelForm, convertChannel } from './channels.js';
 export { type DiagnosticOptions, entanglingCapability, expressibility, gradientVariance } from './diagnostics.js';

@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export type { SourceText } from '../support/source-text.js';
 export type { Coupling } from '../transpiler/device.js';
 export { dropIdleQubits } from '../transpiler/idle-qubits.js';

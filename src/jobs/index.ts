@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export { type AsyncQNode, asyncQnode, type GradientOptions } from './async-qnode.js';
 export type { Attempt } from './attempt.js';
 export type { Backend, JobFailure, JobRequest, JobStatus } from './backend.js';

@@ -1,3 +1,5 @@
+import '../tfjs/install.js';
+
 export type { Label } from '../support/labels.js';
 export { alignment } from './alignment.js';
 export { analyzeKernel, type KernelAnalysis, repairKernel } from './analysis.js';

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import '../../tfjs/gradients.js';
+import '../../tfjs/install.js';
 import type { FunctionName } from '../../circuit/expressions/functions.js';
 import type { Worksheet, WorksheetNode } from '../../circuit/expressions/worksheet.js';
 import { groupBy, range } from '../../support/lists.js';

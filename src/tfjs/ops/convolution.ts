@@ -132,11 +132,14 @@ const depthwiseInputGradient: InputGradient = ({ dy, filter }, attributes) => {
   return multiplier === 1 ? perOutput : perOutput.reshape([...attributes.inputShape, multiplier]).sum(-1);
 };
 
-export const CONVOLUTION_OVERRIDES: Overrides = {
+export const PADDED_CONVOLUTIONS: Overrides = {
   Conv2D: forward,
   FusedConv2D: forward,
   DepthwiseConv2dNative: forward,
   FusedDepthwiseConv2D: forward,
+};
+
+export const CONVOLUTION_GRADIENTS: Overrides = {
   Conv2DBackpropFilter: filterGradient,
   Conv2DBackpropInput: inputGradient,
   DepthwiseConv2dNativeBackpropFilter: depthwiseFilterGradient,

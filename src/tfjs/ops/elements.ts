@@ -12,11 +12,11 @@ function wideningBooleans(...names: string[]): Override<Record<string, tf.Tensor
 }
 
 /** The wasm backend truncates to a byte, so that 0.5 and 256 would be false. */
-const cast: Override<{ x: tf.Tensor }, tf.CastAttrs> = ({ x }, { dtype }, builtIn) =>
+export const castToBool: Override<{ x: tf.Tensor }, tf.CastAttrs> = ({ x }, { dtype }, builtIn) =>
   dtype === 'bool' && x.dtype !== 'bool' ? tf.notEqual(x, tf.scalar(0, x.dtype)) : builtIn();
 
 /** The wasm backend writes integers whatever the type asked for. */
-const oneHot: Override<object, tf.OneHotAttrs> = (inputs, attributes, builtIn) => {
+export const oneHot: Override<object, tf.OneHotAttrs> = (inputs, attributes, builtIn) => {
   const { onValue, offValue, dtype } = attributes;
   if (dtype === 'int32') return builtIn();
   const hot = builtIn(inputs, { ...attributes, onValue: 1, offValue: 0, dtype: 'int32' }).cast('bool');
@@ -24,26 +24,22 @@ const oneHot: Override<object, tf.OneHotAttrs> = (inputs, attributes, builtIn) =
 };
 
 /** The wasm backend takes the slopes for one a channel, whatever their shape. */
-const prelu: Override<{ x: tf.Tensor; alpha: tf.Tensor }> = ({ x, alpha }) => x.relu().add(x.minimum(0).mul(alpha));
+export const prelu: Override<{ x: tf.Tensor; alpha: tf.Tensor }> = ({ x, alpha }) =>
+  x.relu().add(x.minimum(0).mul(alpha));
 
 function isWhole({ dtype }: tf.Tensor): boolean {
   return dtype === 'bool' || dtype === 'int32';
 }
 
 /** WebGPU only relabels integers and booleans as floats. Arithmetic makes real floats of them. */
-const castToRealFloats: Override<{ x: tf.Tensor }, tf.CastAttrs> = ({ x }, { dtype }, builtIn) =>
+export const castToRealFloats: Override<{ x: tf.Tensor }, tf.CastAttrs> = ({ x }, { dtype }, builtIn) =>
   dtype === 'float32' && isWhole(x) ? builtIn().mul(1) : builtIn();
 
 /** WebGPU's shader compiles for real floats only, and a masked RNN transposes booleans. Integers stay exact up to 2²⁴. */
-const transposeAsFloats: Override<{ x: tf.Tensor }, tf.TransposeAttrs> = ({ x }, attributes, builtIn) =>
+export const transposeAsFloats: Override<{ x: tf.Tensor }, tf.TransposeAttrs> = ({ x }, attributes, builtIn) =>
   isWhole(x) ? builtIn({ x: x.cast('float32') }, attributes).cast(x.dtype) : builtIn();
 
-export const WEBGPU_ELEMENT_OVERRIDES: Overrides = { Cast: castToRealFloats, Transpose: transposeAsFloats };
-
-export const WASM_ELEMENT_OVERRIDES: Overrides = {
-  Cast: cast,
-  OneHot: oneHot,
-  Prelu: prelu,
+export const BOOLEAN_MOVES: Overrides = {
   GatherNd: wideningBooleans('params'),
   GatherV2: wideningBooleans('x'),
   MirrorPad: wideningBooleans('x'),

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import type { Override, Overrides } from './override.js';
+import type { Override } from './override.js';
 
 type Geometry = tf.backend_util.Conv2DInfo;
 
@@ -46,7 +46,7 @@ function routeToLargest(values: Float32Array, upstream: Float32Array, geometry: 
 }
 
 /** The backend's own kernel sends the gradient to the wrong pixels. */
-const maxPoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.MaxPoolGradAttrs> = (
+export const maxPoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.MaxPoolGradAttrs> = (
   { dy, input },
   { filterSize, strides, pad, dimRoundingMode },
 ) => {
@@ -55,7 +55,7 @@ const maxPoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.MaxP
 };
 
 /** An average leaves the padding out, but the backends' gradient divides by the whole window. */
-const averagePoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.AvgPoolGradAttrs> = (
+export const averagePoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.AvgPoolGradAttrs> = (
   { dy, input },
   { filterSize, strides, pad },
   builtIn,
@@ -67,6 +67,3 @@ const averagePoolGradient: Override<{ dy: tf.Tensor4D; input: tf.Tensor4D }, tf.
   );
   return builtIn({ dy: tf.mul(dy, tf.tensor(factors, [geometry.outHeight, geometry.outWidth, 1])), input });
 };
-
-export const AVERAGE_POOLING_OVERRIDES: Overrides = { AvgPoolGrad: averagePoolGradient };
-export const POOLING_OVERRIDES: Overrides = { ...AVERAGE_POOLING_OVERRIDES, MaxPoolGrad: maxPoolGradient };

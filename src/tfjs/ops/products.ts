@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { range, sizeOf } from '../../support/lists.js';
-import type { Override, Overrides } from './override.js';
+import type { Override } from './override.js';
 
 type Factors = { a: tf.Tensor; b: tf.Tensor };
 
@@ -8,7 +8,7 @@ type Factors = { a: tf.Tensor; b: tf.Tensor };
 const SMALL_PRODUCT = 4096;
 
 /** The backend multiplies with SIMD only where neither factor is transposed, and in a gradient one always is. */
-const matMul: Override<Factors, tf.BatchMatMulAttrs> = ({ a, b }, { transposeA, transposeB }, builtIn) => {
+export const matMul: Override<Factors, tf.BatchMatMulAttrs> = ({ a, b }, { transposeA, transposeB }, builtIn) => {
   if (a.rank !== 2 || b.rank !== 2) return builtIn();
   const [rows, columns] = [a.shape[transposeA ? 1 : 0], b.shape[transposeB ? 0 : 1]] as number[];
   if (a.size === 0 || b.size === 0) return tf.zeros([rows, columns]);
@@ -18,7 +18,7 @@ const matMul: Override<Factors, tf.BatchMatMulAttrs> = ({ a, b }, { transposeA, 
 };
 
 /** The backend adds the bias to the wrong elements unless the factors are plain matrices. */
-const fusedMatMul: Override<
+export const fusedMatMul: Override<
   Factors & { bias?: tf.Tensor; preluActivationWeights?: tf.Tensor },
   tf._FusedMatMulAttrs
 > = ({ a, b, bias, preluActivationWeights }, { transposeA, transposeB, activation, leakyreluAlpha }, builtIn) => {
@@ -36,7 +36,7 @@ function alignAxes(tensor: tf.Tensor, labels: readonly number[], labelCount: num
   return tensor.transpose(order).reshape(shape);
 }
 
-const einsum: Override<Record<number, tf.Tensor>, tf.EinsumAttrs> = (inputs, { equation }) => {
+export const einsum: Override<Record<number, tf.Tensor>, tf.EinsumAttrs> = (inputs, { equation }) => {
   const tensors = Object.values(inputs);
   const { allDims, summedDims, idDims } = tf.backend_util.decodeEinsumEquation(equation, tensors.length);
   tf.backend_util.checkEinsumDimSizes(allDims.length, idDims, tensors);
@@ -45,7 +45,7 @@ const einsum: Override<Record<number, tf.Tensor>, tf.EinsumAttrs> = (inputs, { e
 };
 
 /** The gradient of `gather`, and so of an embedding. Rows with an id outside the segments are dropped. */
-const unsortedSegmentSum: Override<{ x: tf.Tensor; segmentIds: tf.Tensor }, tf.UnsortedSegmentSumAttrs> = (
+export const unsortedSegmentSum: Override<{ x: tf.Tensor; segmentIds: tf.Tensor }, tf.UnsortedSegmentSumAttrs> = (
   { x, segmentIds },
   { numSegments },
 ) => {
@@ -59,11 +59,4 @@ const unsortedSegmentSum: Override<{ x: tf.Tensor; segmentIds: tf.Tensor }, tf.U
   });
   const typed = x.dtype === 'int32' ? new Int32Array(sums) : new Float32Array(sums);
   return tf.tensor(typed, [numSegments, ...rowShape]);
-};
-
-export const PRODUCT_OVERRIDES: Overrides = {
-  BatchMatMul: matMul,
-  _FusedMatMul: fusedMatMul,
-  Einsum: einsum,
-  UnsortedSegmentSum: unsortedSegmentSum,
 };

@@ -1,0 +1,30 @@
+/** Importing this file puts the repairs in force. Every entry point does. */
+import * as tf from '@tensorflow/tfjs';
+import { registerOverride } from './ops/register.js';
+import { BACKENDS, type Backend } from './repair.js';
+import { REPAIRS } from './repairs.js';
+import { warnOfUncheckedVersion } from './version.js';
+
+const START_HOOK = 'KetflowRepairs';
+
+function registerOverrides(backend: Backend): void {
+  tf.unregisterKernel(START_HOOK, backend);
+  for (const { backends, overrides = {} } of Object.values(REPAIRS)) {
+    if (!backends.includes(backend)) continue;
+    for (const [name, override] of Object.entries(overrides)) registerOverride(backend, name, override);
+  }
+}
+
+/**
+ * A backend's package may be imported after ours, and would overwrite our ops. tfjs sets up each op of a backend that
+ * becomes the current one, so an op that does nothing else tells us when.
+ */
+function overrideOnStart(backendName: Backend): void {
+  const setupFunc = (): void => registerOverrides(backendName);
+  tf.registerKernel({ kernelName: START_HOOK, backendName, kernelFunc: () => [], setupFunc });
+  if (tf.getBackend() === backendName) setupFunc();
+}
+
+warnOfUncheckedVersion(tf.version_core);
+for (const { patch } of Object.values(REPAIRS)) patch?.();
+for (const backend of BACKENDS) overrideOnStart(backend);

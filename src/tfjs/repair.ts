@@ -1,0 +1,15 @@
+import type { Overrides } from './ops/override.js';
+
+export const BACKENDS = ['cpu', 'wasm', 'webgl', 'webgpu', 'tensorflow'] as const;
+export type Backend = (typeof BACKENDS)[number];
+
+/** One change to tfjs. */
+export interface Repair {
+  readonly backends: readonly Backend[];
+  /** What tfjs does without it. */
+  readonly fault: string;
+  /** Ops that take the place of the backend's own, when it starts. */
+  readonly overrides?: Overrides;
+  /** Any other change, made once, on import, for every backend. */
+  readonly patch?: () => void;
+}
