@@ -58,12 +58,12 @@ export interface BranchOperation {
 /** Wide enough for amplitudes that were normalised in float32. */
 const NORM_TOLERANCE = 1e-4;
 
-/** Why amplitudes with this squared norm cannot be prepared, if they cannot. */
-export function normFault(squaredNorm: number, normalize: boolean): string | undefined {
-  if (squaredNorm === 0) return 'the amplitudes are all zero, and a zero vector is no state';
-  if (!Number.isFinite(squaredNorm)) return `the amplitudes have norm ${squaredNorm}, which must be finite`;
-  if (normalize || Math.abs(squaredNorm - 1) <= NORM_TOLERANCE) return undefined;
-  return `the amplitudes have norm ${Math.sqrt(squaredNorm)}, not 1; normalise them or pass normalize: true`;
+/** Why amplitudes with this norm cannot be prepared, if they cannot. */
+export function normFault(norm: number, normalize: boolean): string | undefined {
+  if (norm === 0) return 'the amplitudes are all zero, and a zero vector is no state';
+  if (!Number.isFinite(norm)) return `the amplitudes have norm ${norm}, which must be finite`;
+  if (normalize || Math.abs(norm ** 2 - 1) <= NORM_TOLERANCE) return undefined;
+  return `the amplitudes have norm ${norm}, not 1; normalise them or pass normalize: true`;
 }
 
 export function bothBranches({ operations, otherwise }: BranchOperation): Operation[] {

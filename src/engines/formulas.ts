@@ -1,6 +1,7 @@
 import type { ParameterArray, Scalar } from '../circuit/expressions/expression.js';
+import { Trace } from '../circuit/expressions/trace.js';
 import { readValue, requiredValue, type Values } from '../circuit/expressions/values.js';
-import { type BatchValue, Trace, Worksheet } from '../circuit/expressions/worksheet.js';
+import { type BatchValue, Worksheet } from '../circuit/expressions/worksheet.js';
 import { checkRecord } from '../support/checks.js';
 import type { Lowered } from './lower.js';
 
@@ -17,7 +18,10 @@ export class Formulas {
     private readonly lowered: Pick<Lowered, 'checks' | 'routine'>,
     declared: readonly ParameterArray[],
   ) {
-    this.worksheet = new Worksheet(who, columns, declared);
+    const angles = lowered.routine.instructions.flatMap((step) =>
+      step.kind === 'rotation' ? (step.angle.index ?? []) : [],
+    );
+    this.worksheet = new Worksheet(who, columns, declared, angles);
   }
 
   /** A user's values for one sample, in the order of the worksheet's arrays. */

@@ -2,7 +2,7 @@ import { matrixSum, scaledMatrix } from '../circuit/channels/builders.js';
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
 import { deferred } from '../circuit/deferred.js';
-import { sumOf, times } from '../circuit/expressions/algebra.js';
+import { peakOf, sumOf, times } from '../circuit/expressions/algebra.js';
 import { compute, type Scalar } from '../circuit/expressions/expression.js';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
 import { radians, type Step, withControls } from '../circuit/gates/steps.js';
@@ -105,19 +105,24 @@ class Lowering {
     checkMemory(
       who,
       `amplitude embedding on ${plural(qubits.length, 'qubit')}`,
-      EMBEDDED_AMPLITUDE_BYTES * (mixed ? 4 : 2) ** qubits.length,
+      EMBEDDED_AMPLITUDE_BYTES * 2 ** qubits.length,
     );
     const joint = embeddings.map((embedding) => this.amplitudes(embedding)).reduce(outerProduct);
     const column = this.columns.length;
-    for (const amplitude of mixed ? outerProduct(joint, joint) : joint) this.columns.push(amplitude);
-    return { qubits, column, complex: false };
+    for (const amplitude of joint) this.columns.push(amplitude);
+    return { qubits, column, complex: false, outer: mixed };
   }
 
   private amplitudes({ amplitudes, normalize }: PrepareOperation): Scalar[] {
-    const squaredNorm = sumOf(amplitudes.map((amplitude) => times(amplitude, amplitude)));
-    this.check('the amplitude embedding', [squaredNorm], (value) => normFault(value, normalize));
-    const scale = normalize ? compute('div', 1, compute('sqrt', squaredNorm)) : 1;
-    return amplitudes.map((amplitude) => times(amplitude, scale));
+    // Dividing by the largest keeps the squares of tiny and huge amplitudes within a float's range.
+    const unit = normalize ? peakOf(amplitudes) : 1;
+    const scaled = unit === 1 ? amplitudes : amplitudes.map((one) => (one === 0 ? 0 : compute('div', one, unit)));
+    const squares = sumOf(scaled.map((amplitude) => times(amplitude, amplitude)));
+    this.check('the amplitude embedding', [unit, squares], (factor, sum) =>
+      normFault(factor && factor * Math.sqrt(sum), normalize),
+    );
+    const scale = normalize ? compute('div', 1, compute('sqrt', squares)) : 1;
+    return scaled.map((amplitude) => times(amplitude, scale));
   }
 
   private check(subject: string, values: readonly Scalar[], fault: ValueCheck['fault']): void {

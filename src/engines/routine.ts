@@ -34,6 +34,8 @@ export interface Load {
   readonly qubits: readonly number[];
   readonly column: number;
   readonly complex: boolean;
+  /** For a density matrix: the columns hold a real state vector, and the matrix is its outer product with itself. */
+  readonly outer?: boolean;
 }
 
 /** Reads fill the output columns in order, and leave the state as it is. */

@@ -1,8 +1,9 @@
 import type { NestedNumbers, Objective } from '../../optim/loop/objective.js';
 import { checkNoise } from '../circuit/channels/noise-model.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import { Trace } from '../circuit/expressions/trace.js';
 import { type Numbers, readNumbers, type Values } from '../circuit/expressions/values.js';
-import { Trace, Worksheet } from '../circuit/expressions/worksheet.js';
+import { Worksheet } from '../circuit/expressions/worksheet.js';
 import { rowLists } from '../circuit/samples.js';
 import { checkShots } from '../engines/sampling.js';
 import { checkMeasurement, type Measurement, measurementArrays, measurementShape } from '../operators/measurement.js';

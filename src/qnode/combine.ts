@@ -1,4 +1,4 @@
-import type { Trace } from '../circuit/expressions/worksheet.js';
+import type { Trace } from '../circuit/expressions/trace.js';
 import { placeOf } from '../support/rows.js';
 import type { Combination, Summand } from './readout.js';
 

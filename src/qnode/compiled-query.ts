@@ -74,10 +74,10 @@ export class CompiledQuery {
     const pullBack: Evaluation['pullBack'] = (upstream) => {
       const forReadings = combined ? combined.readingGradient(upstream) : upstream;
       if (!method.stencil) {
-        return () => {
+        return (wanted) => {
           const forTable = method.evaluator.pullBack(trace, forReadings);
           combined?.addCoefficientGradient(upstream, forTable, query.routine.inputWidth);
-          return trace.pullBack(forTable);
+          return trace.pullBack(forTable, wanted);
         };
       }
       const forTable = new Float64Array(lengthOf(trace, query.routine.inputWidth));
@@ -87,7 +87,7 @@ export class CompiledQuery {
         const columns = query.columnsToShift(wanted).filter((column) => !shifted.has(column));
         addProbedGradient(method.evaluator, query.routine, trace, method.stencil(columns), forReadings, forTable);
         for (const column of columns) shifted.add(column);
-        return trace.pullBack(forTable);
+        return trace.pullBack(forTable, wanted);
       };
     };
     return { outputs: combined?.outputs ?? readings, pullBack };

@@ -1,6 +1,7 @@
 import type { Circuit } from '../circuit/circuit.js';
+import type { Trace } from '../circuit/expressions/trace.js';
 import type { Values } from '../circuit/expressions/values.js';
-import type { BatchValue, Trace } from '../circuit/expressions/worksheet.js';
+import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import { simdEvaluator } from '../engines/choice.js';
 import type { AdjointEvaluator } from '../engines/routine.js';
 import { columnMetric } from '../gradients/metric.js';

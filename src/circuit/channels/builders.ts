@@ -143,13 +143,8 @@ export function complement(probability: Scalar): Scalar {
   return sumOf([1, negated(probability)]);
 }
 
-/**
- * √(1 − p). Its slope at p = 1 is infinite, and zero times that would be NaN even for results that the coherences do
- * not reach. A term far below rounding keeps the slope finite.
- */
 export function rootOfComplement(probability: Scalar): Scalar {
-  const rest = complement(probability);
-  return compute('sqrt', typeof rest === 'number' ? rest : rest.add(1e-30));
+  return compute('sqrt', complement(probability));
 }
 
 /** A user's channel. The caller has checked that the operators preserve the trace. */

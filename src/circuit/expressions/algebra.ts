@@ -21,6 +21,13 @@ export function sumOf(terms: readonly Scalar[]): Scalar {
   return compute('add', low, high);
 }
 
+/** The largest magnitude, as a value with no slope. */
+export function peakOf(values: readonly Scalar[]): Scalar {
+  if (values.length <= 2) return compute('peak', values[0], values[1] ?? 0);
+  const middle = values.length >> 1;
+  return compute('peak', peakOf(values.slice(0, middle)), peakOf(values.slice(middle)));
+}
+
 /**
  * Every expression that the roots are made of, but for those `known` and their parts: once each, operands first.
  * It does not recurse, so depth has no limit.

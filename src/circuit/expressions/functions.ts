@@ -2,7 +2,7 @@
 export interface MathFunction {
   readonly arity: 1 | 2;
   value(a: number, b: number): number;
-  /** The derivative for each operand, given the operands and the result `y`. */
+  /** The derivative for each operand, given the operands and the result `y`. With none, the result counts as a constant. */
   readonly slopes: readonly ((a: number, b: number, y: number) => number)[];
 }
 
@@ -12,7 +12,7 @@ function unary(value: (a: number) => number, slope: Slope): MathFunction {
   return { arity: 1, value, slopes: [slope] };
 }
 
-function binary(value: MathFunction['value'], ...slopes: [Slope, Slope]): MathFunction {
+function binary(value: MathFunction['value'], ...slopes: [Slope, Slope] | []): MathFunction {
   return { arity: 2, value, slopes };
 }
 
@@ -34,6 +34,10 @@ export const FUNCTIONS = {
   exp: unary(Math.exp, (_a, _b, y) => y),
   log: unary(Math.log, (a) => 1 / a),
   sqrt: unary(Math.sqrt, (_a, _b, y) => 0.5 / y),
+  // Only lowering uses these, so no circuit holds them.
+  held: { arity: 1, value: (a: number) => a, slopes: [] },
+  peak: binary((a, b) => Math.max(Math.abs(a), Math.abs(b))),
+  below: binary((a, b) => Number(a < b)),
 } as const satisfies Record<string, MathFunction>;
 
 export type FunctionName = keyof typeof FUNCTIONS;

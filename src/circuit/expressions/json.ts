@@ -13,6 +13,8 @@ import { compute, Expression, ParameterArray, type Scalar } from './expression.j
 import { FUNCTIONS, type FunctionName } from './functions.js';
 import { arraysOf, declare } from './parameters.js';
 
+const STORED_FUNCTIONS = (Object.keys(FUNCTIONS) as FunctionName[]).filter((name) => FUNCTIONS[name].slopes.length > 0);
+
 /** A number, or the position of an expression in the list. */
 export type ScalarJson = number | { readonly expression: number };
 
@@ -74,7 +76,7 @@ export function readExpressions(who: string, stored: Record<string, unknown>): (
         array.element(checkInteger(who, `an index of '${array.name}'`, index, { min: 0, below: array.size })),
       );
     } else {
-      const known = checkChoice(who, 'a function', call, Object.keys(FUNCTIONS) as FunctionName[]);
+      const known = checkChoice(who, 'a function', call, STORED_FUNCTIONS);
       const scalars = checkList(who, 'operands', operands).map(read);
       checkInteger(who, `the number of operands of ${known}`, scalars.length, {
         min: FUNCTIONS[known].arity,

@@ -51,6 +51,8 @@ export interface LoadPass {
   readonly bits: number;
   readonly column: number;
   readonly complex: boolean;
+  /** Then the inputs hold only n = `2 ** (bits / 2)` real numbers, and amplitude i + n · j is the product of numbers i and j. */
+  readonly outer?: boolean;
 }
 
 /** A run of rotations of one qubit, applied as one SU(2) matrix. */

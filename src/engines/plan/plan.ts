@@ -53,7 +53,9 @@ class Planner {
   ) {
     this.frame = new Frame(qubits, order);
     this.passes.push(
-      load ? { kind: 'load', bits: load.qubits.length, column: load.column, complex: load.complex } : { kind: 'start' },
+      load
+        ? { kind: 'load', bits: load.qubits.length, column: load.column, complex: load.complex, outer: load.outer }
+        : { kind: 'start' },
     );
   }
 

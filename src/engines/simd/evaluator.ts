@@ -1,5 +1,6 @@
 import { checkMemory } from '../../support/memory.js';
 import type { Rows } from '../../support/rows.js';
+import { OuterLoad } from '../plan/outer-load.js';
 import type { Plan } from '../plan/passes.js';
 import type { AdjointEvaluator } from '../routine.js';
 import type { Build, Precision } from './build.js';
@@ -34,20 +35,25 @@ export function geometryFor(qubits: number, rows: number, { build, precision, ge
 export class SimdEvaluator implements AdjointEvaluator {
   private readonly byLaneBits = new Map<number, Compiled>();
   private readonly awaitingGradient = new WeakMap<Rows, Job>();
+  private readonly outer: OuterLoad | undefined;
 
   constructor(
     private readonly who: string,
     private readonly plan: Plan,
     private readonly options: SimdOptions,
-  ) {}
+  ) {
+    this.outer = OuterLoad.of(plan, (plain) => new SimdEvaluator(who, plain, options));
+  }
 
   run(inputs: Rows, forGradient = false): Float64Array {
+    if (this.outer) return this.outer.run(inputs, forGradient);
     const job = this.jobFor(inputs, forGradient);
     if (forGradient) this.awaitingGradient.set(inputs, job);
     return job.forward();
   }
 
   pullBack(inputs: Rows, upstream: Float64Array): Float64Array {
+    if (this.outer) return this.outer.pullBack(inputs, upstream);
     return (this.awaitingGradient.get(inputs) ?? this.jobFor(inputs, true)).backward(upstream);
   }
 

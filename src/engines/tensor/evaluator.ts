@@ -3,9 +3,10 @@ import { plural } from '../../support/checks.js';
 import { chunked, range } from '../../support/lists.js';
 import { checkMemory, memoryLimit } from '../../support/memory.js';
 import { type Rows, tableOf } from '../../support/rows.js';
-import { channelCount, type Plan } from '../plan/passes.js';
+import { anglesOf, channelCount, type Plan } from '../plan/passes.js';
 import type { Evaluator } from '../routine.js';
 import { ComplexTensor } from './complex-tensor.js';
+import { narrowed } from './exact-table.js';
 import { TensorRunner } from './runner.js';
 
 /** About how many states' worth of tensors exist during one pass, and how many a gradient tape keeps of it. */
@@ -26,10 +27,11 @@ export class TensorEvaluator implements Evaluator {
   /** The one method that reads back: shots are drawn on the CPU. */
   run(inputs: Rows): Float64Array {
     const width = Math.max(1, this.plan.inputWidth);
+    const turning = this.plan.passes.filter(({ kind }) => kind !== 'channel');
+    const angles = new Set(turning.flatMap(anglesOf).flatMap(({ index }) => index ?? []));
     return new Float64Array(
       tf.tidy(() => {
-        const table = tf.tensor2d(new Float32Array(tableOf(inputs, width)), [inputs.count, width]);
-        return this.outputs(table).dataSync();
+        return this.outputs(narrowed(tableOf(inputs, width), width, angles)).dataSync();
       }),
     );
   }

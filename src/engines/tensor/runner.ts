@@ -7,6 +7,16 @@ import { ComplexTensor, tidy } from './complex-tensor.js';
 import { type GatePass, type TensorGate, tensorGate } from './gates.js';
 import { type TensorRead, tensorRead } from './reads.js';
 
+/** Each row's products of two of its numbers. */
+function outerSquare(rows: tf.Tensor): tf.Tensor {
+  return tf.reshape(tf.mul(tf.expandDims(rows, 2), tf.expandDims(rows, 1)), [rows.shape[0], -1]);
+}
+
+function outerSquareGradient(rows: tf.Tensor, upstream: tf.Tensor): tf.Tensor {
+  const matrices = tf.reshape(upstream, [...rows.shape, -1]);
+  return tf.sum(tf.mul(tf.add(matrices, tf.transpose(matrices, [0, 2, 1])), tf.expandDims(rows, 1)), 2);
+}
+
 /** Runs a plan in tfjs ops alone, with no read-back. A table is [rows, columns], and has at least one column. */
 export class TensorRunner {
   private readonly basis: Basis;
@@ -104,9 +114,9 @@ export class TensorRunner {
   }
 
   /** The columns of the start amplitudes' real parts, and of their imaginary parts if they have any. */
-  private loadColumns({ bits, column, complex }: LoadPass): number[][] {
+  private loadColumns({ bits, column, complex, outer }: LoadPass): number[][] {
     return (complex ? [0, 1] : [0]).map((part) =>
-      range(2 ** bits).map((index) => column + (complex ? 2 : 1) * index + part),
+      range(2 ** (outer ? bits / 2 : bits)).map((index) => column + (complex ? 2 : 1) * index + part),
     );
   }
 
@@ -115,11 +125,12 @@ export class TensorRunner {
     const given = load
       ? this.loadColumns(load).map((columns) => takeColumns(table, columns))
       : [tf.ones([table.shape[0], 1])];
-    const [re, im = tf.zeros([table.shape[0], basis.size])] = given.map((part) =>
-      tf.pad(part, [
-        [0, 0],
-        [0, basis.size - (part.shape[1] as number)],
-      ]),
+    const [re, im = tf.zeros([table.shape[0], basis.size])] = (load?.outer ? given.map(outerSquare) : given).map(
+      (part) =>
+        tf.pad(part, [
+          [0, 0],
+          [0, basis.size - (part.shape[1] as number)],
+        ]),
     );
     return new ComplexTensor(re, im);
   }
@@ -129,7 +140,10 @@ export class TensorRunner {
     const loaded = this.load ? this.loadColumns(this.load) : [];
     const pieces = [
       ...(byPass.length > 0 ? [tf.mul(tf.concat([...byPass], 1), tf.tensor1d(scales))] : []),
-      ...loaded.map(({ length }, part) => tf.slice(part === 0 ? startBra.re : startBra.im, [0, 0], [-1, length])),
+      ...loaded.map((own, part) => {
+        const bra = tf.slice(part === 0 ? startBra.re : startBra.im, [0, 0], [-1, 2 ** (this.load as LoadPass).bits]);
+        return this.load?.outer ? outerSquareGradient(takeColumns(table, own), bra) : bra;
+      }),
     ];
     if (pieces.length === 0) return tf.zerosLike(table);
     return sumIntoColumns(tf.concat(pieces, 1), columns.concat(...loaded), table.shape[1] as number);

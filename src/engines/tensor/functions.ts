@@ -1,0 +1,82 @@
+/** The functions of expressions in tfjs ops. Their gradients, of any order, treat the edges as `Trace` does. */
+import * as tf from '@tensorflow/tfjs';
+import type { FunctionName } from '../../circuit/expressions/functions.js';
+
+type Formula = (a: tf.Tensor, b: tf.Tensor) => tf.Tensor;
+
+/** An op of two tensors of one shape, whose gradients are ops again. */
+function withSlopes(
+  a: tf.Tensor,
+  b: tf.Tensor,
+  value: Formula,
+  gradients: (upstream: tf.Tensor, a: tf.Tensor, b: tf.Tensor) => tf.Tensor[],
+): tf.Tensor {
+  return tf.customGrad((...[first, second, save]) => {
+    (save as tf.GradSaveFunc)([first, second] as tf.Tensor[]);
+    return {
+      value: value(first as tf.Tensor, second as tf.Tensor),
+      gradFunc: (upstream: tf.Tensor, saved: tf.Tensor[]) => gradients(upstream, saved[0], saved[1]),
+    };
+  })(a, b);
+}
+
+/** Computes out of sight of the gradient tape. */
+function constant(compute: () => tf.Tensor): tf.Tensor {
+  return tf.customGrad(() => ({ value: compute(), gradFunc: () => [] }))();
+}
+
+/** A product that is 0 where the `factor` is, whatever the slope; and if `isFlat`, also where the slope is. */
+function chained(factor: tf.Tensor, slope: tf.Tensor, isFlat = false): tf.Tensor {
+  const value: Formula = (a, b) =>
+    tf.where(isFlat ? tf.logicalOr(tf.equal(a, 0), tf.equal(b, 0)) : tf.equal(a, 0), tf.zerosLike(a), tf.mul(a, b));
+  return withSlopes(factor, slope, value, (upstream, a, b) => [chained(upstream, b, isFlat), chained(upstream, a)]);
+}
+
+const call = (name: FunctionName, a: tf.Tensor, b = a): tf.Tensor => applied(name, a, b, []);
+const square = (a: tf.Tensor): tf.Tensor => call('mul', a, a);
+const reciprocal = (a: tf.Tensor): tf.Tensor => call('div', tf.onesLike(a), a);
+const arcsinSlope = (a: tf.Tensor): tf.Tensor => reciprocal(call('sqrt', call('mul', tf.sub(1, a), tf.add(1, a))));
+const peak: Formula = (a, b) => tf.maximum(tf.abs(a), tf.abs(b));
+
+/** a / (a² + b²), with no square that could leave the range of float32. */
+function overSquares(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
+  const unit = call('peak', a, b);
+  const [u, v] = [a, b].map((part) => call('div', part, unit));
+  return call('div', call('div', u, tf.add(square(u), square(v))), unit);
+}
+
+// biome-ignore format: each function on a line, with its slope for each operand
+const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: Formula[]] | Formula>> = {
+  add: tf.add,
+  sub: tf.sub,
+  neg: tf.neg,
+  mul: [tf.mul, (_, b) => b, (a) => a],
+  div: [tf.div, (_, b) => reciprocal(b), (a, b) => tf.neg(call('div', call('div', a, b), b))],
+  pow: [tf.pow, (a, b) => chained(b, call('pow', a, tf.sub(b, 1))), (a, b) => chained(call('pow', a, b), call('log', a))],
+  arctan2: [tf.atan2, (a, b) => overSquares(b, a), (a, b) => tf.neg(overSquares(a, b))],
+  sin: [tf.sin, (a) => call('cos', a)],
+  cos: [tf.cos, (a) => tf.neg(call('sin', a))],
+  tan: [tf.tan, (a) => tf.add(1, square(call('tan', a)))],
+  arcsin: [tf.asin, arcsinSlope],
+  arccos: [tf.acos, (a) => tf.neg(arcsinSlope(a))],
+  arctan: [tf.atan, (a) => overSquares(tf.onesLike(a), a)],
+  exp: [tf.exp, (a) => call('exp', a)],
+  log: [tf.log, reciprocal],
+  sqrt: [tf.sqrt, (a) => tf.mul(0.5, reciprocal(call('sqrt', a)))],
+  held: [tf.clone],
+  peak: [peak],
+  below: [(a, b) => tf.cast(tf.less(a, b), 'float32')],
+};
+
+/** `flat` says for each operand what `Worksheet.isFlatAtZero` does. A function of one operand ignores `b`. */
+export function applied(name: FunctionName, a: tf.Tensor, b: tf.Tensor, flat: readonly boolean[]): tf.Tensor {
+  const rule = RULES[name];
+  if (typeof rule === 'function') return rule(a, b);
+  const [value, ...slopes] = rule;
+  if (slopes.length === 0) return constant(() => value(a, b));
+  return withSlopes(a, b, value, (upstream, ...operands) =>
+    [0, 1].map((position) =>
+      slopes[position] ? chained(upstream, slopes[position](...operands), flat[position]) : tf.zerosLike(upstream),
+    ),
+  );
+}
