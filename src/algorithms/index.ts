@@ -4,7 +4,7 @@ export { allSinglesDoubles, type ExcitationOptions, hartreeFock, uccsd } from '.
 export type { Electrons } from './chemistry/electrons.js';
 export { type FermionOperator, fermion } from './chemistry/fermion.js';
 export { jordanWigner } from './chemistry/jordan-wigner.js';
-export { type ActiveSpace, fromFcidump, type Molecule } from './chemistry/molecule.js';
+export { type ActiveSpace, type FcidumpOptions, fromFcidump, type Molecule } from './chemistry/molecule.js';
 export { VariationalClassifier } from './estimators/classifier.js';
 export type { EstimatorJson, EstimatorOptions, FitOptions } from './estimators/estimator.js';
 export { VariationalRegressor } from './estimators/regressor.js';

@@ -1,12 +1,20 @@
 import type { PauliSum } from '../../operators/pauli-sum.js';
-import { checkInteger, checkList, checkOptions, isList, plural } from '../../support/checks.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkList,
+  checkNumber,
+  checkOptions,
+  isList,
+  plural,
+} from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { readSource, type SourceText } from '../../support/source-text.js';
 import { countsBySpin, type Electrons } from './electrons.js';
 import { type Integrals, readIntegrals } from './fcidump.js';
 import type { FermionTerm } from './fermion.js';
 import { pauliSumOf } from './jordan-wigner.js';
-import { orbitalOrder } from './orbital-order.js';
+import { ORBITAL_ORDERS, type OrbitalOrder, orbitalOrder } from './orbital-order.js';
 
 const WHO = 'fromFcidump';
 const MOST_ACTIVE = 24;
@@ -18,6 +26,13 @@ export interface ActiveSpace {
   activeElectrons?: number;
   /** How many orbitals after the frozen ones, by default all; or which ones, from 0 in order of energy. */
   activeOrbitals?: number | readonly number[];
+}
+
+export interface FcidumpOptions extends ActiveSpace {
+  /** In hartree, for a file that has none. Without it, such a file counts as cut short. */
+  coreEnergy?: number;
+  /** Sorts the orbitals, or keeps them as listed. By default the header decides, and a doubtful order gets a warning. */
+  orbitalOrder?: OrbitalOrder;
 }
 
 export interface Molecule extends Required<Electrons> {
@@ -67,15 +82,22 @@ function* termsOf(
 }
 
 /**
- * A molecule's Jordan-Wigner Hamiltonian, from the text or bytes of an FCIDUMP as PySCF and Psi4 write it.
+ * A molecule's Jordan-Wigner Hamiltonian, from the text or bytes of an FCIDUMP as PySCF, Psi4 and Molpro write it.
  *
  * @example
  * const { hamiltonian, ...system } = fromFcidump(readFileSync('FCIDUMP'), { activeElectrons: 2, activeOrbitals: 5 });
  * const { energy } = await vqe({ hamiltonian, ansatz: uccsd(system) });
  */
-export function fromFcidump(source: SourceText, options: ActiveSpace = {}): Molecule {
-  checkOptions(WHO, options, ['activeElectrons', 'activeOrbitals']);
-  const integrals = readIntegrals(WHO, readSource(WHO, source));
+export function fromFcidump(source: SourceText, options: FcidumpOptions = {}): Molecule {
+  const { coreEnergy, orbitalOrder: choice } = checkOptions(WHO, options, [
+    'activeElectrons',
+    'activeOrbitals',
+    'coreEnergy',
+    'orbitalOrder',
+  ]);
+  if (coreEnergy !== undefined) checkNumber(WHO, 'coreEnergy', coreEnergy);
+  if (choice !== undefined) checkChoice(WHO, 'orbitalOrder', choice, ORBITAL_ORDERS);
+  const integrals = readIntegrals(WHO, readSource(WHO, source), coreEnergy);
   const { orbitals, electrons: all, spin = all % 2 } = integrals;
   const electrons = checkInteger(WHO, 'activeElectrons', options.activeElectrons ?? all, { min: 0, max: all });
   if ((all - electrons) % 2 !== 0)
@@ -90,12 +112,14 @@ export function fromFcidump(source: SourceText, options: ActiveSpace = {}): Mole
   const system = { qubits: 2 * active.length, electrons, spin };
   countsBySpin(WHO, system);
 
-  const order = orbitalOrder(integrals, countsBySpin(WHO, { qubits: 2 * orbitals, electrons: all, spin }));
-  const frozen = order.filter((_, place) => !active.includes(place)).slice(0, (all - electrons) / 2);
-  const terms = termsOf(
-    integrals,
-    frozen,
-    active.map((place) => order[place]),
-  );
+  const frozen = range(orbitals)
+    .filter((place) => !active.includes(place))
+    .slice(0, (all - electrons) / 2);
+  const counts = countsBySpin(WHO, { qubits: 2 * orbitals, electrons: all, spin });
+  const roleAt = (place: number): string =>
+    active.includes(place) ? 'active' : frozen.includes(place) ? 'frozen' : 'left out';
+  const order = orbitalOrder(WHO, integrals, { counts, roleAt }, choice);
+  const orbitalsAt = (places: number[]): number[] => places.map((place) => order[place]);
+  const terms = termsOf(integrals, orbitalsAt(frozen), orbitalsAt(active));
   return { hamiltonian: pauliSumOf(terms).compress(NEGLIGIBLE), ...system };
 }

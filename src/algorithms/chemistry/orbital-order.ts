@@ -1,64 +1,70 @@
-/** Psi4 lists orbitals by symmetry, so the first ones are not the occupied ones. Hartree-Fock needs them by energy. */
+/** Which orbitals are the lowest, and so are frozen or occupied. Psi4 and Molpro list them by symmetry. */
 import { range } from '../../support/lists.js';
+import { warn } from '../../support/warnings.js';
 import type { Integrals } from './fcidump.js';
+import { Determinant, RESOLUTION, sortedBy } from './lowest-determinant.js';
 
-/** Degenerate orbitals differ by less, and keep the file's order. */
-const RESOLUTION = 1e-6;
+export const ORBITAL_ORDERS = ['energy', 'file'] as const;
+export type OrbitalOrder = (typeof ORBITAL_ORDERS)[number];
+
+export interface Filling {
+  /** The electrons of each spin. */
+  readonly counts: readonly number[];
+  /** Whether the orbital at a place of the order is frozen, active or left out. */
+  roleAt(place: number): string;
+}
 
 function isBySymmetry({ symmetries }: Integrals): boolean {
   const blocks = symmetries.filter((symmetry, index) => symmetry !== symmetries[index - 1]);
   return blocks.length > 1 && new Set(blocks).size === blocks.length;
 }
 
-function sortedBy(orbitals: readonly number[], energyOf: (orbital: number) => number): number[] {
-  const keys = new Map(orbitals.map((orbital) => [orbital, Math.round(energyOf(orbital) / RESOLUTION)]));
-  return orbitals.toSorted((a, b) => (keys.get(a) as number) - (keys.get(b) as number) || a - b);
-}
-
-/** Without the orbitals' energies: exchanges orbitals while that lowers the determinant's energy, then sorts by the Fock diagonal. */
-function byLowestDeterminant({ orbitals, one, two }: Integrals, counts: readonly number[]): number[] {
-  const all = range(orbitals);
-  const [coulomb, exchange] = [
-    all.map((p) => all.map((q) => two(p, p, q, q))),
-    all.map((p) => all.map((q) => two(p, q, q, p))),
-  ];
-  const [paired, filled] = [Math.min(...counts), Math.max(...counts)];
-  const order = sortedBy(all, (p) => one(p, p));
-  /** The repulsion that the electrons have for one in p, whose own spin fills `same` orbitals. */
-  const repulsion = (p: number, same: number): number => {
-    let sum = 0;
-    for (let at = 0; at < filled; at++)
-      sum += (at < paired ? 2 : 1) * coulomb[p][order[at]] - (at < same ? exchange[p][order[at]] : 0);
-    return sum;
-  };
-  const energy = (): number =>
-    counts.reduce(
-      (sum, same) => order.slice(0, same).reduce((own, p) => own + one(p, p) + repulsion(p, same) / 2, sum),
-      0,
-    );
-  const swap = (a: number, b: number): void => {
-    [order[a], order[b]] = [order[b], order[a]];
-  };
-  for (let lowest = energy(), before = Infinity; lowest < before; ) {
-    before = lowest;
-    for (const a of range(filled)) {
-      for (let b = a < paired ? paired : filled; b < orbitals; b++) {
-        swap(a, b);
-        const tried = energy();
-        if (tried < lowest - RESOLUTION) lowest = tried;
-        else swap(a, b);
-      }
-    }
+/** The order that OCC and CLOSED give: in each representation, the file's first orbitals are the occupied ones. */
+function byStatedOccupation(who: string, integrals: Integrals, counts: readonly number[]): number[] | undefined {
+  const { orbitals, symmetries, energies, occupied = integrals.closed, closed = occupied } = integrals;
+  if (!occupied || !closed) return undefined;
+  const electronsIn = range(orbitals).map((orbital) => {
+    const symmetry = symmetries[orbital] ?? '1';
+    const rank = range(orbital).filter((earlier) => (symmetries[earlier] ?? '1') === symmetry).length;
+    return [occupied, closed].filter((counted) => rank < counted[Number(symmetry) - 1]).length;
+  });
+  const [full, half, empty] = [2, 1, 0].map((count) => range(orbitals).filter((own) => electronsIn[own] === count));
+  if (full.length === Math.min(...counts) && half.length === Math.abs(counts[0] - counts[1])) {
+    const stated = new Determinant(integrals, counts, [...full, ...half, ...empty]);
+    return stated.sortedShells(energies && ((orbital): number => energies[orbital]));
   }
-  const fock = (p: number): number => one(p, p) + (repulsion(p, paired) + repulsion(p, filled)) / 2;
-  return [order.slice(0, paired), order.slice(paired, filled), order.slice(filled)].flatMap((shell) =>
-    sortedBy(shell, fock),
-  );
+  warn(who, "OCC and CLOSED do not describe one determinant of the file's electrons, and are not used for the order");
+  return undefined;
 }
 
-/** `counts` are the electrons of each spin. A file that is not grouped by symmetry keeps its order. */
-export function orbitalOrder(integrals: Integrals, counts: readonly number[]): number[] {
-  const { orbitals, energies } = integrals;
-  if (!isBySymmetry(integrals)) return range(orbitals);
-  return energies ? sortedBy(range(orbitals), (orbital) => energies[orbital]) : byLowestDeterminant(integrals, counts);
+/** The search can end in a local minimum, so it starts from two orders. Of equal results it takes the likelier start's. */
+function byEnergy(integrals: Integrals, counts: readonly number[]): number[] {
+  const { orbitals, energies, one } = integrals;
+  if (energies) return sortedBy(range(orbitals), (orbital) => energies[orbital]);
+  const starts = [range(orbitals), sortedBy(range(orbitals), (p) => one(p, p))];
+  if (isBySymmetry(integrals)) starts.reverse();
+  const [likelier, other] = starts.map((start) => new Determinant(integrals, counts, start).descend());
+  return (other.energy < likelier.energy - RESOLUTION ? other : likelier).sortedShells();
+}
+
+/** Without a choice, a file keeps its order unless it states the occupation or is grouped by symmetry. */
+export function orbitalOrder(who: string, integrals: Integrals, filling: Filling, choice?: OrbitalOrder): number[] {
+  const [{ counts, roleAt }, asListed] = [filling, range(integrals.orbitals)];
+  if (choice === 'file') return asListed;
+  if (choice === 'energy') return byEnergy(integrals, counts);
+  const stated = byStatedOccupation(who, integrals, counts);
+  if (stated) return stated;
+  const sorted = byEnergy(integrals, counts);
+  if (isBySymmetry(integrals)) return sorted;
+  const useOf = (place: number): string => [roleAt(place), ...counts.map((count) => place < count)].join();
+  const misplaced = sorted.filter((orbital, place) => useOf(orbital) !== useOf(place)).sort((a, b) => a - b);
+  if (misplaced.length > 0) {
+    warn(
+      who,
+      `the orbitals are not in order of energy, and the file's order is kept, which changes whether orbitals ` +
+        `${misplaced.map((orbital) => orbital + 1).join(', ')} (from 1) are frozen, active or occupied; ` +
+        "pass orbitalOrder: 'energy' to sort them, or 'file' if their order is meant",
+    );
+  }
+  return asListed;
 }
