@@ -1,4 +1,4 @@
-/** OpenQASM 2 and 3 in one reader: where they overlap they mean the same, but for `^`. */
+/** OpenQASM 2 and 3 in one reader: where they overlap they mean the same, but for `^` and `/`. */
 import type { Circuit } from '../../circuit/circuit.js';
 import type { ParameterArray, Scalar } from '../../circuit/expressions/expression.js';
 import type { Operation } from '../../circuit/operation.js';
@@ -10,7 +10,7 @@ import { Scanner } from '../text/scanner.js';
 import { BUILT_IN_FILES, LIBRARY, UNSUPPORTED } from './library.js';
 import { MODIFIERS, modified, readModifier } from './modifiers.js';
 import { OperandReader } from './operands.js';
-import { NamedValues } from './values.js';
+import { NamedValues, type NumberType } from './values.js';
 
 const WHO = 'fromQasm';
 const [MOST_INCLUDES, MOST_INCLUDE_DEPTH] = [1000, 16];
@@ -46,7 +46,7 @@ class QasmReader extends OperandReader {
     const [at, version] = [scanner.start, Math.floor(scanner.number('a version'))];
     if (version !== 2 && version !== 3) scanner.fail('only versions 2 and 3 of OpenQASM are supported', at);
     this.version ??= version as 2 | 3;
-    if (this.version === 3) this.power = ['**'];
+    if (this.version === 3) this.dialect = { power: ['**'], integers: this.values.integers };
     scanner.need(';');
   }
 
@@ -110,32 +110,34 @@ class QasmReader extends OperandReader {
     this.register('bit');
   }
 
-  /** Numbers are all float64 here, whatever their width. */
-  private numberType(...types: string[]): string {
-    const type = types.includes(this.scanner.token)
+  private numberType(...types: string[]): NumberType {
+    const kind = types.includes(this.scanner.token)
       ? this.scanner.next()
       : this.scanner.expected(`${types.join(' or ')} (other types are not supported)`);
-    this.size();
-    return type;
+    return { kind, width: this.size() };
   }
 
   private input(): void {
     const { scanner } = this;
     const isArray = scanner.takes('array');
     if (isArray) scanner.need('[');
-    this.numberType('float', 'angle');
+    const type = this.numberType('float', 'angle');
     const shape: number[] = [];
     while (isArray && scanner.takes(',')) shape.push(this.integer('a size', 1));
     if (isArray) scanner.need(']');
-    this.values.defineInput(this.checkNew(scanner.name('a name')), shape);
+    this.values.defineInput(this.checkNew(scanner.name('a name')), type, shape);
   }
 
   private const(): void {
     const type = this.numberType('float', 'angle', 'int', 'uint');
     const name = this.checkNew(this.scanner.name('a name'));
     this.scanner.need('=');
-    const what = `the ${type} '${name}'`;
-    this.values.defineConstant(name, type.endsWith('int') ? this.integer(what, -Infinity) : this.constant(what));
+    const what = `the ${type.kind} '${name}'`;
+    this.values.defineConstant(
+      name,
+      type,
+      type.kind.endsWith('int') ? this.integer(what, -Infinity) : this.constant(what),
+    );
   }
 
   private let(): void {

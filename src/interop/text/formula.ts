@@ -2,6 +2,7 @@
 import { compute, type Scalar } from '../../circuit/expressions/expression.js';
 import { FUNCTIONS, type FunctionName } from '../../circuit/expressions/functions.js';
 import { describe, plural } from '../../support/checks.js';
+import { warn } from '../../support/warnings.js';
 import type { Scanner } from './scanner.js';
 
 /** A value, or the gate's parameter of this number. */
@@ -24,50 +25,79 @@ const FUNCTION_NAMES = new Map<string, FunctionName>([
 ]);
 const OPERATORS = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div' } as const;
 
-/** `leafNamed` gives what a name stands for, and may read an index after it. `power` lists the signs for a power. */
+/** Where languages read the same formula differently. */
+export interface Dialect {
+  /** The signs for a power. */
+  readonly power: readonly string[];
+  /** In a language whose integers are a type of their own: the constants of that type. */
+  readonly integers?: ReadonlySet<string>;
+}
+
+/** `leafNamed` gives what a name stands for, and may read an index after it. */
 export function readFormula(
   scanner: Scanner,
   leafNamed: (name: string) => Leaf | undefined,
-  power: readonly string[],
+  { power, integers }: Dialect,
 ): Formula {
   const formula: (Leaf | FunctionName)[] = [];
 
-  function chain(first: keyof typeof OPERATORS, second: keyof typeof OPERATORS, operand: () => void): void {
-    operand();
+  // Each of these reads a part, and tells whether it is of an integer type.
+  function chain(first: keyof typeof OPERATORS, second: keyof typeof OPERATORS, operand: () => boolean): boolean {
+    const start = formula.length;
+    let isInteger = operand();
     while (scanner.token === first || scanner.token === second) {
       const name = OPERATORS[scanner.next() as typeof first];
-      operand();
+      isInteger = operand() && isInteger;
       formula.push(name);
+      if (name === 'div' && isInteger) isInteger = checkQuotient(formula.splice(start));
     }
+    return isInteger;
   }
-  const product = (): void => chain('*', '/', signed);
-  const sum = (): void => chain('+', '-', product);
+  const product = (): boolean => chain('*', '/', signed);
+  const sum = (): boolean => chain('+', '-', product);
 
-  function signed(): void {
+  /** Puts a quotient of integers back as its value, and tells whether that is whole. */
+  function checkQuotient(quotient: Formula): boolean {
+    const value = evaluate(quotient);
+    formula.push(value);
+    if (Number.isInteger(value)) return true;
+    warn(
+      scanner.who,
+      'a quotient of integers such as 1/2 is read as 0.5, where OpenQASM 3 drops the remainder; write 1.0/2',
+    );
+    return false;
+  }
+
+  function signed(): boolean {
     if (scanner.token === '-' || scanner.token === '+') {
       const sign = scanner.next();
-      scanner.nested(signed);
+      const isInteger = scanner.nested(signed);
       if (sign === '-') formula.push('neg');
-      return;
+      return isInteger;
     }
-    atom();
-    if (!power.includes(scanner.token)) return;
+    const isBaseInteger = atom();
+    if (!power.includes(scanner.token)) return isBaseInteger;
     scanner.next();
-    scanner.nested(signed);
+    const isExponentInteger = scanner.nested(signed);
     formula.push('pow');
+    return isBaseInteger && isExponentInteger;
   }
 
-  function atom(): void {
-    const { start } = scanner;
+  function atom(): boolean {
+    const { start, token } = scanner;
     if (scanner.kind === 'number') {
       formula.push(scanner.number());
-    } else if (scanner.takes('(')) {
-      scanner.nested(sum);
-      scanner.need(')');
-    } else {
-      const name = scanner.name('a number or a name');
-      formula.push(scanner.token === '(' ? call(name, start) : named(name, start));
+      return integers !== undefined && /^[\d_]+$/.test(token);
     }
+    if (scanner.takes('(')) {
+      const isInteger = scanner.nested(sum);
+      scanner.need(')');
+      return isInteger;
+    }
+    const name = scanner.name('a number or a name');
+    const item = scanner.token === '(' ? call(name, start) : named(name, start);
+    formula.push(item);
+    return typeof item === 'number' && integers?.has(name) === true;
   }
 
   function named(name: string, at: number): Leaf {

@@ -7,7 +7,7 @@ import { range } from '../../support/lists.js';
 import { Assembler, itemOf, type Operand, repetitionsOf } from './assembler.js';
 import { readTest, type Test } from './conditions.js';
 import type { Definition } from './definitions.js';
-import { evaluate, type Formula, isParameter, type Leaf, readFormula } from './formula.js';
+import { type Dialect, evaluate, type Formula, isParameter, type Leaf, readFormula } from './formula.js';
 import type { Scanner } from './scanner.js';
 
 export type Bits = Omit<Condition, 'value'>;
@@ -26,8 +26,7 @@ export abstract class Reader {
   protected readonly gates = new Map<string, Definition>();
   protected signature: Signature | undefined;
   protected width = 0;
-  /** The signs for a power. */
-  protected power: readonly string[] = ['^', '**'];
+  protected dialect: Dialect = { power: ['^', '**'] };
 
   constructor(protected scanner: Scanner) {}
 
@@ -91,7 +90,7 @@ export abstract class Reader {
       const parameter = this.signature?.parameters.get(name);
       return parameter === undefined ? this.valueNamed(name) : { parameter };
     };
-    return readFormula(this.scanner, leafNamed, this.power);
+    return readFormula(this.scanner, leafNamed, this.dialect);
   }
 
   protected constant(what: string): number {
