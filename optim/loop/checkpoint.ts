@@ -24,6 +24,8 @@ export interface Run {
   readonly history: number[];
   counts: Counts;
   best: Point;
+  /** Where `best` is the last point: the iteration with the lowest cost. */
+  lowest?: Point;
   /** There is none until the method has begun. */
   state?: State;
 }
@@ -45,7 +47,9 @@ function checkPoint(what: string, value: unknown): Point {
 
 /** With a method, the checkpoint must be that method's. */
 export function readCheckpoint(stored: unknown, method?: string): Run {
-  const record = structuredClone(openStored(WHO, stored, STAMP));
+  const record = structuredClone(
+    openStored(WHO, stored, STAMP, ['method', 'stream', 'history', 'counts', 'best', 'lowest', 'state']),
+  );
   if (method !== undefined && record.method !== method)
     throw new RangeError(
       `${WHO}: the checkpoint was made by ${describe(record.method)}, but the method is '${method}'`,
@@ -64,5 +68,6 @@ export function readCheckpoint(stored: unknown, method?: string): Run {
     counts: { evaluations: count('evaluations'), gradientEvaluations: count('gradientEvaluations') },
     best,
     ...(state && { state }),
+    ...(record.lowest !== undefined && { lowest: checkPoint('lowest point', record.lowest) }),
   };
 }

@@ -2,7 +2,7 @@ import { checkList, describe, isRecord } from '../../src/support/checks.js';
 import type { Vector } from '../vectors.js';
 import { checkPerParameter } from './box.js';
 import type { Point, Request, Slope, Work } from './method.js';
-import type { CostContext, Objective } from './objective.js';
+import type { CALL, CostContext, Objective } from './objective.js';
 import { WHO } from './problem.js';
 
 export interface Counts {
@@ -11,6 +11,9 @@ export interface Counts {
   /** Calls of the objective's own gradient. */
   readonly gradientEvaluations: number;
 }
+
+/** What tells an objective whose evaluations it is asked for. */
+export type Origin = Pick<CostContext, 'stream' | typeof CALL>;
 
 /** Ends a run in the middle of an iteration. */
 export class Interruption extends Error {
@@ -43,7 +46,7 @@ export class Evaluator {
   constructor(
     private readonly objective: Objective,
     private readonly limits: { readonly maxEvaluations?: number; readonly signal?: AbortSignal },
-    private readonly stream: number,
+    private readonly origin: Origin,
     earlier: Counts = { evaluations: 0, gradientEvaluations: 0 },
   ) {
     this.counts = earlier;
@@ -57,10 +60,10 @@ export class Evaluator {
 
   private answer(request: Request, iteration: number): Promise<unknown> {
     if (this.limits.signal?.aborted) throw new Interruption('aborted');
-    const { stream } = this;
-    if ('x' in request) return this[request.kind](finite(request.x), { iteration, stream });
+    const context = { ...this.origin, iteration };
+    if ('x' in request) return this[request.kind](finite(request.x), context);
     const { kind, points, axes } = request;
-    return this.costs(points, { iteration, stream, axes }, kind === 'differences' ? 1 : points.length);
+    return this.costs(points, { ...context, axes }, kind === 'differences' ? 1 : points.length);
   }
 
   private spend(evaluations: number, gradients: number): void {

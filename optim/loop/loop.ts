@@ -1,6 +1,6 @@
 import { ProgressReporter } from '../../src/support/progress.js';
 import { type Checkpoint, checkpointOf, type Run } from './checkpoint.js';
-import { Evaluator, Interruption } from './evaluator.js';
+import { Evaluator, Interruption, type Origin } from './evaluator.js';
 import type { Point, State, Stepper } from './method.js';
 import type { Objective } from './objective.js';
 import type { LoopOptions, MinimizeResult, Solution, StopReason } from './options.js';
@@ -9,6 +9,13 @@ import { turnOf } from './streams.js';
 const DEFAULT_TOLERANCE = 1e-6;
 /** Costs this close, relative to their size, differ by rounding alone. */
 const ROUNDING = 8 * Number.EPSILON;
+
+/** What a function that is built on `minimize` can add to the user's options. */
+export interface Steering {
+  readonly defaultTolerance?: number;
+  /** Its own `onIteration` ended the run at the checkpoint that is resumed. */
+  readonly hasStopped?: boolean;
+}
 
 /** The one optimization loop. */
 export class Loop {
@@ -20,10 +27,11 @@ export class Loop {
   constructor(
     private readonly objective: Objective,
     private readonly stepper: Stepper,
-    private readonly options: LoopOptions,
+    private readonly options: LoopOptions & Steering,
     private readonly run: Run,
+    origin: Origin,
   ) {
-    this.evaluator = new Evaluator(objective, options, run.stream, run.counts);
+    this.evaluator = new Evaluator(objective, options, origin, run.counts);
     this.evaluator.lowest = run.best;
     this.maxIterations = options.maxIterations ?? stepper.maxIterations;
     this.keepsLast = Boolean(objective.noisy || stepper.constrained);
@@ -58,6 +66,7 @@ export class Loop {
   private async iterate(reporter: ProgressReporter): Promise<StopReason> {
     const { run, stepper, evaluator, options } = this;
     const checkpoint = (): Checkpoint => checkpointOf(run);
+    if (options.hasStopped) return 'callback';
     let state = run.state ?? run.best;
     if (!run.state && stepper.begin)
       state = this.commit(await evaluator.complete(stepper.begin(run.best, turnOf(run.stream, 0)), 0));
@@ -66,6 +75,7 @@ export class Loop {
       if (reason) return reason;
       state = this.commit(await evaluator.complete(stepper.step(state, turnOf(run.stream, iteration)), iteration));
       run.history.push(state.cost);
+      if (this.keepsLast && state.cost < (run.lowest?.cost ?? Infinity)) run.lowest = { x: state.x, cost: state.cost };
       await reporter.update(iteration, { cost: state.cost });
       const verdict = await options.onIteration?.({ ...this.solutionOf(state), ...run.counts, iteration, checkpoint });
       if (verdict === 'stop') return 'callback';
@@ -73,7 +83,7 @@ export class Loop {
   }
 
   private reasonToStop({ residual = Infinity, infeasible }: State): StopReason | undefined {
-    const { tolerance = DEFAULT_TOLERANCE, signal } = this.options;
+    const { defaultTolerance = DEFAULT_TOLERANCE, tolerance = defaultTolerance, signal } = this.options;
     if (!this.objective.noisy && residual <= tolerance) return infeasible ? 'infeasible' : 'converged';
     if (this.iterations >= this.maxIterations) return 'maxIterations';
     return signal?.aborted ? 'aborted' : undefined;

@@ -1,6 +1,7 @@
 /** What a method is to the loop: steps that ask for evaluations, and that keep all they know in plain data. */
 import { checkInteger, checkNumber, checkOptions } from '../../src/support/checks.js';
 import type { Random } from '../../src/support/random.js';
+import { warn } from '../../src/support/warnings.js';
 import type { Vector } from '../vectors.js';
 import type { Box } from './box.js';
 import type { Axes } from './objective.js';
@@ -56,6 +57,8 @@ export interface Stepper<Own extends State = State> {
   readonly axes?: Axes;
   /** Some cheap points are not allowed, so the state's own point counts, and not the lowest one seen. */
   readonly constrained?: boolean;
+  /** It has no residual, and runs to a limit. */
+  readonly neverConverges?: boolean;
   /** Without it, the start is the first state. */
   begin?(start: Point, turn: Turn): Work<Own>;
   /** Returns a new state and leaves the old one as it is. */
@@ -112,6 +115,12 @@ export function residualOfGap(higher: number, lower: number): number {
 /** The option of the methods that need no more than a length to begin with. */
 export function readStep(who: string, options: { step?: number }): number {
   return checkNumber(who, 'step', checkOptions(who, options, ['step']).step ?? 0.5, { above: 0 });
+}
+
+/** The option of the methods that search a whole region. */
+export function checkSpreadUsed(who: string, spread: number | undefined, { box }: Problem): void {
+  if (spread !== undefined && [...box.lower, ...box.upper].every(Number.isFinite))
+    warn(who, 'spread has no effect, since every parameter has both bounds');
 }
 
 const MOST_POPULATION = 100_000;

@@ -7,6 +7,9 @@ export type NestedNumbers = number | NestedNumbers[];
 
 type Eventually<Value> = Value | Promise<Value>;
 
+/** A symbol, so that a context which is cloned for another thread loses it, and does not get a new one each time. */
+export const CALL: unique symbol = Symbol('call');
+
 export interface CostContext {
   /** 0 for the start, then 1, 2, …. Choose a mini-batch from it, and a resumed run sees the same ones. */
   readonly iteration: number;
@@ -14,6 +17,8 @@ export interface CostContext {
   readonly stream: number;
   /** Under Rotoselect, the axes to evaluate with. */
   readonly axes?: Axes;
+  /** The same object throughout one call of `minimize`, and in no other. */
+  readonly [CALL]?: object;
 }
 
 /** It gets its own copy of the point. */

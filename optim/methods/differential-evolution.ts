@@ -1,8 +1,10 @@
 import { checkChoice, checkNumber, checkOptions } from '../../src/support/checks.js';
 import { range } from '../../src/support/lists.js';
 import { type Random, shuffled } from '../../src/support/random.js';
+import { warn } from '../../src/support/warnings.js';
 import {
   checkPopulation,
+  checkSpreadUsed,
   costsAt,
   type Method,
   type Problem,
@@ -77,6 +79,8 @@ function stepperOf({ box, size }: Problem, settings: Settings): Stepper<Generati
     },
     *step(generation, { random }): Work<Generation> {
       const { members, costs } = generation;
+      if (members.length !== population)
+        warn(WHO, `the run goes on with its checkpoint's population of ${members.length}`);
       const trials = members.map((_, target) => box.fold(trialFor(generation, target, settings, random)));
       const trialCosts = yield* costsAt(trials);
       return generationOf(
@@ -101,5 +105,11 @@ export function differentialEvolution(options: DifferentialEvolutionOptions = {}
   if (mutation !== undefined) checkNumber(WHO, 'mutation', mutation, { above: 0, max: 2 });
   checkNumber(WHO, 'crossover', crossover, { min: 0, max: 1 });
   checkNumber(WHO, 'spread', spread, { above: 0 });
-  return { name: WHO, stepper: (problem) => stepperOf(problem, { population, strategy, mutation, crossover, spread }) };
+  return {
+    name: WHO,
+    stepper: (problem) => {
+      checkSpreadUsed(WHO, options.spread, problem);
+      return stepperOf(problem, { population, strategy, mutation, crossover, spread });
+    },
+  };
 }

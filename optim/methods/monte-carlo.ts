@@ -2,6 +2,7 @@ import { checkNumber, checkOptions } from '../../src/support/checks.js';
 import { range } from '../../src/support/lists.js';
 import {
   checkPopulation,
+  checkSpreadUsed,
   costsAt,
   type Method,
   type Problem,
@@ -67,5 +68,11 @@ export function monteCarlo(options: MonteCarloOptions = {}): Method {
   checkPopulation(WHO, population, 1);
   checkNumber(WHO, 'exploration', exploration, { min: 0, max: 1 });
   checkNumber(WHO, 'spread', spread, { above: 0 });
-  return { name: WHO, stepper: (problem) => stepperOf(problem, { population, exploration, spread }) };
+  return {
+    name: WHO,
+    stepper: (problem) => {
+      checkSpreadUsed(WHO, options.spread, problem);
+      return stepperOf(problem, { population, exploration, spread });
+    },
+  };
 }

@@ -70,6 +70,7 @@ export function* spsaMove(settings: SpsaSettings, box: Box, from: Position, turn
 export function spsaStepper(settings: SpsaSettings, { box }: Problem): Stepper<State & Position> {
   return {
     maxIterations: 500,
+    neverConverges: true,
     *step(state, turn): Work<State & Position> {
       const { x, squares } = yield* spsaMove(settings, box, state, turn);
       return { ...(yield* pointAt(x)), squares };

@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { checkOptions } from '../../src/support/checks.js';
 import { frequencyHints } from '../../src/support/frequency-hints.js';
 import { range } from '../../src/support/lists.js';
+import { warn } from '../../src/support/warnings.js';
 import { Box } from '../loop/box.js';
 import type { Method, Point, Problem, Stepper } from '../loop/method.js';
 import { checkFrequencies } from '../loop/problem.js';
@@ -34,6 +35,8 @@ export class RotosolveOptimizer extends ProbingOptimizer implements Method {
   /** @internal */
   stepper(problem: Problem): Stepper {
     const frequencies = range(problem.size).map((index) => problem.frequencies?.[index] ?? this.#frequencies);
+    if (this.#frequencies && !frequencies.includes(this.#frequencies))
+      warn(this.name, "frequencies has no effect, since the objective knows every parameter's own");
     if (frequencies.every((own) => own?.length === 0))
       throw new Error(`${this.name}: no parameter has a frequency, so there is nothing to train`);
     return { maxIterations: MOST_SWEEPS, step: (state) => sweepOnce({ ...problem, frequencies }, state) };

@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
+import { warn } from '../../src/support/warnings.js';
 import { Box } from '../loop/box.js';
 import type { Method, Point, Problem, Stepper } from '../loop/method.js';
 import { drawStream, turnOf } from '../loop/streams.js';
@@ -69,5 +70,8 @@ tf.serialization.registerClass(SpsaOptimizer);
  * model.compile({ optimizer: spsa({ seed: 1 }), loss: 'meanSquaredError' });
  */
 export function spsa(options: SpsaOptions = {}): SpsaOptimizer {
-  return new SpsaOptimizer(options);
+  const optimizer = new SpsaOptimizer(options);
+  if (options.step !== undefined && options.learningRate !== undefined)
+    warn(optimizer.name, 'step has no effect beside learningRate, which replaces the rate that it sets');
+  return optimizer;
 }

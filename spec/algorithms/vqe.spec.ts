@@ -84,7 +84,14 @@ describe('vqe', () => {
       [3, 3, path[3], Math.cos(path[3])],
       1e-12,
     );
-    expect(result.seconds).to.be.above(0);
+  });
+
+  it('tells how long it took', async () => {
+    let clock = 5000;
+    performance.now = () => clock;
+    const onIteration = () => (clock += 500);
+    const run = vqe({ ...hydrogen, method: 'adam', maxIterations: 3, onIteration, progressBar: false });
+    expect((await run.finally(() => delete performance.now)).seconds).to.equal(1.5);
   });
 
   it('starts warm from an earlier result', async () => {

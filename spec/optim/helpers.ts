@@ -2,6 +2,10 @@ import { readFileSync } from 'node:fs';
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 
+export const METHODS =
+  `rotosolve rotoselect spsa naturalGradient lbfgsb nelderMead powell cobyla cmaEs differentialEvolution
+  monteCarlo sgd adam adamw adamax adagrad adadelta rmsprop`.split(/\s+/);
+
 export function fixture(name) {
   return JSON.parse(readFileSync(new URL(`../fixtures/${name}.json`, import.meta.url), 'utf8'));
 }

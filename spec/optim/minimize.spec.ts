@@ -1,10 +1,8 @@
 import { expect } from 'chai';
 import { adam, cmaEs, differentialEvolution, minimize, monteCarlo, sgd } from 'ketflow/optim';
 import { expectClose, expectRejection, FLOAT64 } from '../support/assertions.js';
-import { fixture, rosenbrock } from './helpers.js';
+import { fixture, METHODS, rosenbrock } from './helpers.js';
 
-const METHODS = `rotosolve rotoselect spsa naturalGradient lbfgsb nelderMead powell cobyla cmaEs differentialEvolution
-  monteCarlo sgd adam adamw adamax adagrad adadelta rmsprop`.split(/\s+/);
 const start = [-0.7, 0.4, 0.2];
 const metric = () => [
   [1, 0, 0],
@@ -112,11 +110,15 @@ describe('minimize', () => {
     expect(stopped).to.include({ stopReason: 'callback', iterations: 2 });
     expect(steps).to.eql([1, 2].map((done) => ['lbfgsb', done, stopped.history[done]]));
 
+    // Only a run that lets the event loop turn can hear this abort.
+    const controller = new AbortController();
     const aborted = await minimize(rosenbrock, {
       start,
       method: 'spsa',
       maxIterations: 1e9,
-      signal: AbortSignal.timeout(5),
+      seed: 1,
+      signal: controller.signal,
+      onIteration: ({ iteration }) => iteration === 50 && setImmediate(() => controller.abort()),
       progressBar: false,
     });
     expect(aborted.stopReason).to.equal('aborted');

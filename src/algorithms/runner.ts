@@ -2,7 +2,7 @@
 import type { Run } from '../../optim/loop/checkpoint.js';
 import type { NestedNumbers, Objective } from '../../optim/loop/objective.js';
 import type { MinimizeResult } from '../../optim/loop/options.js';
-import { minimize } from '../../optim/minimize.js';
+import { minimizeSteered } from '../../optim/minimize.js';
 import type { MinimizeOptions } from '../../optim/options.js';
 import type { Float64Options } from '../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../qnode/options.js';
@@ -69,26 +69,22 @@ export async function runVariational(
   who: string,
   objective: NamedObjective,
   options: VariationalOptions & { start: Start },
+  defaultTolerance?: number,
 ): Promise<VariationalResult> {
   await checkResumable(who, objective, options.resume);
   const [began, circuitsBefore] = [performance.now(), objective.circuits];
   const start = readStart(who, objective, options.start, options.seed);
-  const notify = new EarlyStopping(who, options).before(options.onIteration);
-  let lowest = { x: start, cost: Infinity };
-  const result = await minimize(objective, {
-    ...picked(options, RUN_OPTIONS),
-    start,
-    label: who,
-    onIteration: (iteration) => {
-      if (iteration.cost < lowest.cost) lowest = iteration;
-      return notify?.(iteration);
-    },
-  });
+  const stopping = new EarlyStopping(who, options);
+  const result = await minimizeSteered(
+    objective,
+    { ...picked(options, RUN_OPTIONS), start, label: who, onIteration: stopping.before(options.onIteration) },
+    { defaultTolerance, hasStopped: stopping.hasStopped },
+  );
   const named = ({ x, cost }: { x: readonly number[]; cost: number }): Parameters => ({
     values: objective.unflatten(x),
     cost,
   });
-  const { state = result } = result.checkpoint as Partial<Run>;
+  const { state = result, lowest = result } = result.checkpoint as Partial<Run>;
   return {
     ...result,
     values: objective.unflatten(result.x),

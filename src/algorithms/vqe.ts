@@ -51,8 +51,7 @@ export async function vqe(options: VqeOptions): Promise<VqeResult> {
   const start = options.start ?? nearZero(WHO, objective.elements.length, START_SPREAD, seed);
   // Against a small Hamiltonian, the usual tolerance would pass at the start.
   const size = largestPart(hamiltonian.terms.filter(({ word }) => word.qubits.length > 0)) || 1;
-  const { tolerance = 1e-6 * Math.min(1, 10 * size) } = options;
-  const result = await runVariational(WHO, objective, { ...options, start, tolerance });
+  const result = await runVariational(WHO, objective, { ...options, start }, 1e-6 * Math.min(1, 10 * size));
   return {
     ...result,
     energy: result.cost,

@@ -1,7 +1,7 @@
 import { adam } from '../../optim/gradient-rules.js';
 import type { CostContext, Objective } from '../../optim/loop/objective.js';
 import type { MinimizeResult } from '../../optim/loop/options.js';
-import { minimize } from '../../optim/minimize.js';
+import { minimizeSteered } from '../../optim/minimize.js';
 import type { MinimizeOptions } from '../../optim/options.js';
 import type { Numbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples } from '../circuit/samples.js';
@@ -134,13 +134,16 @@ export async function alignKernel(
 
   await checkResumable(WHO, objective, running.resume);
   const initialAlignment = await alignmentAt(first);
-  const onIteration = new EarlyStopping(WHO, { patience, minImprovement, resume: running.resume }).before(
-    running.onIteration,
-  );
+  const stopping = new EarlyStopping(WHO, { patience, minImprovement, resume: running.resume });
+  const onIteration = stopping.before(running.onIteration);
   const defaults = objective.noisy
     ? ({ method: adam({ learningRate: 0.05 }), maxIterations: 200 } as const)
     : { maxIterations: 100 };
-  const result = await minimize(objective, { ...defaults, ...running, start: first, onIteration, label: 'Alignment' });
+  const result = await minimizeSteered(
+    objective,
+    { ...defaults, ...running, start: first, onIteration, label: 'Alignment' },
+    { hasStopped: stopping.hasStopped },
+  );
   if (start === 'zeros' && result.x.every((weight) => Math.abs(weight) < 1e-9) && running.maxIterations !== 0)
     warn(WHO, "no weight has moved, because zeros are a stationary point of this feature map; use start: 'random'");
   return {

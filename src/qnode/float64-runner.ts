@@ -1,4 +1,4 @@
-import type { CostContext } from '../../optim/loop/objective.js';
+import { CALL, type CostContext } from '../../optim/loop/objective.js';
 import { drawStream, turnOf } from '../../optim/loop/streams.js';
 import { fastestSimdEngine, type SimdEngine } from '../engines/choice.js';
 import { NotFiniteError } from '../engines/formulas.js';
@@ -24,7 +24,8 @@ export class Float64Runner {
   /** Without a seed of its own, it follows the run's. */
   private readonly stream: number | undefined;
   private random: Random;
-  private turn = '';
+  /** Each call of `minimize` draws on its own, also where it takes up an iteration that another call began. */
+  private readonly turns = new WeakMap<object, { readonly name: string; readonly random: Random }>();
 
   constructor(query: Query, options: Float64Options) {
     const named = checkChoice(query.who, 'engine', options.engine ?? 'auto', ['auto', 'native', 'wasm']);
@@ -50,11 +51,13 @@ export class Float64Runner {
    * Each iteration has shots of its own, so a resumed run draws the same ones. After the start, a step outside a formula's
    * domain gives `notFinite`, which ends the run with its best point.
    */
-  during<Result>({ iteration, stream = 0 }: Partial<CostContext>, work: () => Result, notFinite: () => Result): Result {
-    const turn = `${stream} ${iteration}`;
-    if (iteration !== undefined && turn !== this.turn)
-      this.random = turnOf((this.stream ?? stream) + STREAM_OFFSET, iteration).random;
-    this.turn = turn;
+  during<Result>(context: Partial<CostContext>, work: () => Result, notFinite: () => Result): Result {
+    const { iteration, stream = 0, [CALL]: call = this } = context;
+    const [name, earlier] = [`${stream} ${iteration}`, this.turns.get(call)];
+    if (iteration !== undefined)
+      this.random =
+        earlier?.name === name ? earlier.random : turnOf((this.stream ?? stream) + STREAM_OFFSET, iteration).random;
+    this.turns.set(call, { name, random: this.random });
     try {
       return work();
     } catch (error) {

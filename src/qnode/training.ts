@@ -77,12 +77,16 @@ export class EarlyStopping {
     else this.waited++;
   }
 
+  get hasStopped(): boolean {
+    return this.waited >= this.patience;
+  }
+
   /** An `onIteration` that also calls the user's. */
   before(callback: LoopOptions['onIteration']): LoopOptions['onIteration'] {
     return async (iteration: Iteration) => {
       this.note(iteration.cost);
       const verdict = await callback?.(iteration);
-      return this.waited >= this.patience ? 'stop' : verdict;
+      return this.hasStopped ? 'stop' : verdict;
     };
   }
 }

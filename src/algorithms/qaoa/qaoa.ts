@@ -1,3 +1,4 @@
+import type { Run } from '../../../optim/loop/checkpoint.js';
 import type { Circuit } from '../../circuit/circuit.js';
 import { createObjective } from '../../qnode/objective.js';
 import { QNODE_OPTIONS } from '../../qnode/options.js';
@@ -60,14 +61,10 @@ async function train(model: Ising, mixer: Mixer | undefined, options: QaoaOption
   const objective = createObjective(WHO, ansatz, model.toPauliSum(), picked(options, QNODE_OPTIONS));
   const times = range(depth).map((layer) => (layer + 0.5) / depth);
   const ramp = { gamma: times.map((time) => LAST_GAMMA * time), beta: times.map((time) => FIRST_BETA * (1 - time)) };
-  const { start = ramp, tolerance = 1e-5 * Math.min(1, model.typicalField()) } = options;
-  const run = await runVariational(WHO, objective, {
-    ...options,
-    start,
-    tolerance,
-  });
+  const { start = ramp } = options;
+  const run = await runVariational(WHO, objective, { ...options, start }, 1e-5 * Math.min(1, model.typicalField()));
   const circuit = objective.circuitWith(run.axes).bind(run.values);
-  const { counts } = sample(circuit, { shots: samples, seed, noise });
+  const { counts } = sample(circuit, { shots: samples, seed: seed ?? (run.checkpoint as Partial<Run>).stream, noise });
   const distribution = Object.fromEntries(Object.entries(counts).map(([bits, count]) => [bits, count / samples]));
   return { ...run, circuits: run.circuits + 1, circuit, distribution };
 }
