@@ -7,7 +7,7 @@ import { expect } from 'chai';
 import { Redis } from 'ioredis';
 import { Circuit, expval, hardwareEfficient, weight } from 'ketflow';
 import { isingModel } from 'ketflow/algorithms';
-import { asyncQnode, gridPoints, Job, redisBackend, sweep } from 'ketflow/jobs';
+import { asyncQnode, gridPoints, Job, localBackend, redisBackend, sweep } from 'ketflow/jobs';
 import { Daemon, freePort, RedisServer, workerOn } from '../../scripts/local-cluster.js';
 import { KINDS, until } from '../jobs/support.js';
 import { expectClose, expectRejection, FLOAT64 } from '../support/assertions.js';
@@ -20,7 +20,7 @@ describe('BullMQ on Redis', () => {
   let [server, backend, workers] = [];
 
   async function addWorker(...flags) {
-    workers.push(workerOn(server.url, '--lock', '2', '--module', KINDS.pathname, ...flags));
+    workers.push(workerOn(server.url, '--module', KINDS.pathname, ...flags));
     return workers.at(-1).printed(/ready for queue/);
   }
 
@@ -44,27 +44,33 @@ describe('BullMQ on Redis', () => {
 
   it('a worker is killed in mid-sweep and Redis restarts: each job ends with one result, equal to the local one', async () => {
     const points = gridPoints({ field: [0.5, 1, 1.5], seed: [1, 2, 3, 4] });
-    const ansatz = hardwareEfficient({ qubits: 14, layers: 4 });
-    const programOf = ({ field, seed }) => ({
-      kind: 'vqe',
-      hamiltonian: isingModel({ qubits: 14, field }),
-      ansatz,
-      method: 'adam',
-      maxIterations: 150,
-      seed,
-    });
-    const [victim] = await Promise.all([addWorker(), addWorker()]);
+    const [ansatz, file, gate] = [hardwareEfficient({ qubits: 4, layers: 2 }), newPath(), newPath()];
+    // The last four jobs hold their workers until the gate opens.
+    const programOf = ({ field, seed }) =>
+      field === 1.5
+        ? { kind: 'note', file, gate, text: `${seed}` }
+        : {
+            kind: 'vqe',
+            hamiltonian: isingModel({ qubits: 4, field }),
+            ansatz,
+            method: 'adam',
+            maxIterations: 20,
+            seed,
+          };
+    const [victim] = await Promise.all([addWorker('--lock', '2'), addWorker('--lock', '2')]);
     let done = 0;
     const running = sweep(points, programOf, { backend, onProgress: () => done++ });
-    await victim.printed(/completed.*\n.*started/);
+    await victim.printed(/started .*\(note\)/);
     await victim.stop();
-    await until(() => done >= 4);
+    await until(() => done === 8);
     await server.kill();
-    expect(done).to.be.below(points.length);
-    await new Promise((resume) => setTimeout(resume, 1000));
+    await workers.find((worker) => worker !== victim).printed(/trouble with Redis/);
     await server.start();
+    writeFileSync(gate, '');
 
-    const [found, local] = [await running, await sweep(points, programOf)];
+    const threads = localBackend({ concurrency: 1, modules: [KINDS] });
+    const [found, local] = [await running, await sweep(points, programOf, { backend: threads })];
+    await threads.close();
     const resultsOf = ({ trials }) => trials.map(({ result, error }) => error ?? { ...result, seconds: 0 });
     expect(resultsOf(found)).to.deep.equal(resultsOf(local));
     expect(found.failures).to.deep.equal([]);
@@ -100,7 +106,7 @@ describe('BullMQ on Redis', () => {
   });
 
   it('cancels waiting and running jobs, and times out, and the worker goes on', async () => {
-    const worker = await addWorker('--timeout', '3');
+    const worker = await addWorker();
     const [running, waiting] = [0, 1].map(() => new Job({ kind: 'spin' }, { backend }));
     for (const job of [running, waiting]) await job.submit();
     await until(() => running.state === 'running');
@@ -108,20 +114,22 @@ describe('BullMQ on Redis', () => {
     for (const job of [waiting, running]) await job.cancel();
     for (const job of others) await expectRejection(job.wait(), /was cancelled/);
     await expectRejection(new Job({ kind: 'spin' }, { backend, timeout: 200 }).execute(), /still running after 200 ms/);
-    await expectRejection(new Job({ kind: 'spin' }, { backend }).execute(), /still running after 3000 ms/);
     const job = new Job({ kind: 'divide', a: 1, b: 0 }, { backend });
     await expectRejection(job.execute(), /^cannot divide by 0$/);
     expect(job.error.name).to.equal('RangeError');
-    expect(worker.output.match(/started/g)).to.have.length(4);
+    expect(worker.output.match(/started/g)).to.have.length(3);
   });
 
-  it('neither a late cancel nor a busy caller costs a finished job its result', async () => {
-    await addWorker();
-    const job = new Job({ kind: 'note', file: newPath(), ms: 300 }, { backend, timeout: 1000 });
+  it("ends a job at the worker's own time limit", async () => {
+    await addWorker('--timeout', '0.1');
+    await expectRejection(new Job({ kind: 'spin' }, { backend }).execute(), /still running after 100 ms/);
+  });
+
+  it('a late cancel does not cost a finished job its result', async () => {
+    const job = new Job({ kind: 'note', file: newPath() }, { backend });
     await job.submit();
-    await until(() => job.state === 'running');
     const saved = JSON.stringify(job);
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);
+    await addWorker();
     expect(await job.wait()).to.equal('run');
     const late = Job.fromJSON(saved, { backend });
     await late.cancel();
@@ -176,16 +184,90 @@ describe('BullMQ on Redis', () => {
     }).gradient({ t: 0.3 });
     expectClose([outputs, gradients.t], [Math.cos(0.3), -Math.sin(0.3)], FLOAT64);
     expect(await onQueue((queue) => queue.getCompletedCount())).to.equal(0);
-    const job = new Job({ kind: 'note', file: newPath(), ms: 500 }, { backend });
+    const gate = newPath();
+    const job = new Job({ kind: 'note', file: newPath(), gate }, { backend });
     await job.submit();
     await until(() => job.state === 'running');
-    await worker.stop('SIGTERM');
+    worker.stop('SIGTERM');
+    await worker.printed(/stopping after the running jobs/);
+    writeFileSync(gate, '');
     expect([await job.wait(), await worker.exited]).to.deep.equal(['run', [0, null]]);
   });
 
+  describe('what it keeps', () => {
+    /** Every key with all its content, as one text. */
+    const everything = () =>
+      onQueue(async (_, redis) => {
+        const read = {
+          none: () => '',
+          string: (key) => redis.get(key),
+          hash: (key) => redis.hgetall(key),
+          list: (key) => redis.lrange(key, 0, -1),
+          set: (key) => redis.smembers(key),
+          zset: (key) => redis.zrange(key, 0, -1),
+          stream: (key) => redis.xrange(key, '-', '+'),
+        };
+        const entryOf = async (key) => [key, await read[await redis.type(key)](key)];
+        return JSON.stringify(await Promise.all((await redis.keys('*')).map(entryOf)));
+      });
+    const ticketOf = (job) => job.history[0].ticket;
+    const tracesOf = async (jobs) =>
+      (await everything()).match(new RegExp(['secret', ...jobs.map(ticketOf)].join('|'), 'g'));
+
+    /** One that completed, one that failed, one cancelled as it waited, and one as it ran. */
+    async function jobsOfEachEnd() {
+      const programs = [{ kind: 'echo', text: 'secret' }, { kind: 'secret' }, { kind: 'spin', text: 'secret' }];
+      const jobs = [...programs, programs[0]].map((program) => new Job(program, { backend }));
+      for (const job of jobs) await job.submit();
+      await until(() => jobs[2].state === 'running');
+      for (const job of [jobs[3], jobs[2]]) await job.cancel();
+      await Promise.allSettled(jobs.map((job) => job.wait()));
+      expect(jobs.map(({ state }) => state)).to.deep.equal(['completed', 'failed', 'cancelled', 'cancelled']);
+      return jobs;
+    }
+
+    it('is nothing of a discarded job, however it ended, and all of the others', async () => {
+      const worker = await addWorker();
+      const kept = new Job({ kind: 'echo', text: 'kept' }, { backend });
+      await kept.submit();
+      const saved = JSON.stringify(kept);
+      const jobs = await jobsOfEachEnd();
+      expect(await tracesOf(jobs)).to.include.members(['secret', ...jobs.map(ticketOf)]);
+      await Promise.all(jobs.map((job) => backend.discard(ticketOf(job))));
+      await worker.stop('SIGTERM');
+      await backend.cancel(ticketOf(jobs[0]));
+      expect(await tracesOf(jobs)).to.equal(null);
+      expect(await Job.fromJSON(saved, { backend }).wait()).to.deep.equal({ text: 'kept' });
+    });
+
+    it('is nothing of a job that is discarded as it runs', async () => {
+      const [worker, job] = [await addWorker(), new Job({ kind: 'spin', text: 'secret' }, { backend })];
+      await job.submit();
+      await worker.printed(/started/);
+      await backend.discard(ticketOf(job));
+      await worker.stop('SIGTERM');
+      expect(await tracesOf([job])).to.equal(null);
+    });
+
+    it('expires with no worker left, and goes by the shortest --keep while the queue is idle', async () => {
+      const worker = await addWorker('--keep', '1');
+      const jobs = await jobsOfEachEnd();
+      await worker.stop('SIGTERM');
+      await onQueue(async (queue, redis) => {
+        for (const key of [...jobs.slice(0, 3).map(ticketOf), 'events', 'completed', 'failed'])
+          expect(await redis.ttl(queue.toKey(key)), key).to.be.within(1, 86_400);
+        const events = (await redis.xrange(queue.toKey('events'), '-', '+')).filter(
+          ([, fields]) => fields[1] !== 'added',
+        );
+        expect(JSON.stringify(events)).not.to.include('secret');
+      });
+      await addWorker('--keep', '0.00001');
+      await until(async () => (await tracesOf(jobs)) === null);
+    });
+  });
+
   // Mocha's limit is the bound here: without our own, ioredis would try for ever.
-  it('an unreachable Redis is a clear error within seconds', async function () {
-    this.timeout(15_000);
+  it('an unreachable Redis is a clear error', async () => {
     const silent = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
     await once(silent, 'listening');
     const cases = [

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Circuit } from 'ketflow';
 import { sweepSvg } from 'ketflow/draw';
@@ -18,15 +19,31 @@ describe('jobs', () => {
 
   describe('Job', () => {
     it('goes through its states, and keeps the result and the timings', async () => {
-      const job = new Job({ kind: 'note', file: newPath(), ms: 100 }, { backend });
+      const gate = newPath();
+      const job = new Job({ kind: 'note', file: newPath(), gate }, { backend });
       expect([job.state, job.history, job.timings]).to.deep.equal(['created', [], { queued: 0, running: 0 }]);
       const done = job.execute();
       expect(job.state).to.equal('submitted');
       await until(() => job.state === 'running');
+      writeFileSync(gate, '');
       expect([await done, job.result, job.state, job.error]).to.deep.equal(['run', 'run', 'completed', undefined]);
       const [{ submittedAt, startedAt, finishedAt }] = job.history;
       expect(job.timings).to.deep.equal({ queued: startedAt - submittedAt, running: finishedAt - startedAt });
-      expect(job.timings.running).to.be.above(0);
+    });
+
+    it('leaves the time-out to a backend that enforces it', async () => {
+      const slow = (enforcesTimeout) => ({
+        ...mockHardware(),
+        enforcesTimeout,
+        async *watch() {
+          yield { state: 'running' };
+          // Timers of one length fire in the order in which they were set, and the job's own was set first.
+          await delay(1);
+          yield { state: 'completed', result: 7 };
+        },
+      });
+      await expectRejection(new Job(flip, { backend: slow(false), timeout: 1 }).execute(), /still running after 1 ms/);
+      expect(await new Job(flip, { backend: slow(true), timeout: 1 }).execute()).to.equal(7);
     });
 
     it('is waited for while it is active, and run anew once it has finished', async () => {

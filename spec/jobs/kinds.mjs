@@ -1,15 +1,15 @@
 // Kinds of job for the tests.
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, existsSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 
 export function echo(fields) {
   return fields;
 }
 
-/** Leaves a line in a file for each run. */
-export async function note({ file, text = 'run', ms = 0 }) {
+/** Leaves a line in a file for each run. With a `gate`, it then runs until there is a file of that name. */
+export async function note({ file, text = 'run', gate }) {
   appendFileSync(file, `${text}\n`);
-  await delay(ms);
+  while (gate && !existsSync(gate)) await delay(10);
   return text;
 }
 

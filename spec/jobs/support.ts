@@ -4,9 +4,10 @@ import { fromQasm, toQasm } from 'ketflow/interop';
 
 export const KINDS = new URL('kinds.mjs', import.meta.url);
 
+/** The limit only keeps a failed test from looking for ever. */
 export async function until(isMet, what = isMet.toString()) {
   for (const start = Date.now(); !(await isMet()); await delay(10)) {
-    if (Date.now() - start > 30_000) throw new Error(`still waiting for ${what}`);
+    if (Date.now() - start > 60_000) throw new Error(`still waiting for ${what}`);
   }
 }
 

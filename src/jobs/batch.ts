@@ -95,8 +95,9 @@ export async function allResults<Own extends Program>(
 ): Promise<ResultOf<Own>[]> {
   const failed = new AbortController();
   const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
-  const { results, failures } = await executeAll(label, jobs, { ...options, signal }, () => failed.abort());
-  await Promise.allSettled(jobs.map((job) => job.discard()));
+  const { results, failures } = await executeAll(label, jobs, { ...options, signal }, () => failed.abort()).finally(
+    () => Promise.allSettled(jobs.map((job) => job.discard())),
+  );
   options.signal?.throwIfAborted();
   if (failures.length > 0) throw errorOf(failures[0].error);
   return results as ResultOf<Own>[];

@@ -4,10 +4,9 @@ import type { Redis } from 'ioredis';
 import { checkInteger, checkOptions } from '../../support/checks.js';
 import { type Backend, isFinal, type JobRequest, type JobStatus, lostStatus } from '../backend.js';
 import { CONNECT_MS, RedisAddress } from './connection.js';
+import { Retention } from './retention.js';
 
 const WHO = 'redisBackend';
-/** How long the mark of a cancelled job stays. */
-const CANCELLED_SECONDS = 7 * 86_400;
 /** Events say when to look. Looking now and then anyway covers those that were trimmed from the stream. */
 const LOOK_AGAIN_MS = 10_000;
 const EVERY_JOB = Symbol('every job');
@@ -23,6 +22,7 @@ interface Link {
   readonly client: Redis;
   readonly queue: Queue;
   readonly events: QueueEvents;
+  readonly retention: Retention;
   disconnect(): void;
 }
 
@@ -54,7 +54,7 @@ export class RedisBackend implements Backend {
       });
     } catch (error) {
       // A silent server may yet take the job, which nobody would have a ticket for.
-      if (sentOn) this.#withdraw(sentOn, request.id).catch(() => {});
+      sentOn?.retention.discard(request.id).catch(() => {});
       throw error;
     }
     return request.id;
@@ -85,13 +85,14 @@ export class RedisBackend implements Backend {
   cancel(ticket: string): Promise<JobStatus> {
     return this.#use(CONNECT_MS, async (link) => {
       const status = await this.#statusOf(link, ticket);
-      if (!isFinal(status.state)) await this.#withdraw(link, ticket);
+      if (!isFinal(status.state)) await link.retention.withdraw(ticket);
       return status;
     });
   }
 
+  /** Leaves nothing of the job in Redis. One that is still active is ended. */
   async discard(ticket: string): Promise<void> {
-    await this.#use(CONNECT_MS, ({ queue }) => queue.remove(ticket));
+    await this.#use(CONNECT_MS, ({ retention }) => retention.discard(ticket));
   }
 
   /** Lets the process end. Submitted jobs go on, and can be reattached to. */
@@ -104,11 +105,6 @@ export class RedisBackend implements Backend {
     Promise.allSettled([link?.events.close(), link?.queue.close()]);
   }
 
-  /** A running job is locked, and stays until its worker has seen the key. */
-  async #withdraw({ client, queue }: Link, ticket: string): Promise<void> {
-    await Promise.all([client.set(this.#address.cancelKey(ticket), 1, 'EX', CANCELLED_SECONDS), queue.remove(ticket)]);
-  }
-
   async #statusOf({ client, queue }: Link, ticket: string): Promise<JobStatus> {
     const state = await queue.getJobState(ticket);
     if (state === 'active') return { state: 'running' };
@@ -118,7 +114,7 @@ export class RedisBackend implements Backend {
       const isCancelled = await client.exists(this.#address.cancelKey(ticket));
       return isCancelled
         ? { state: 'cancelled' }
-        : lostStatus(this.name, 'it has expired, or Redis restarted without its data');
+        : lostStatus(this.name, 'it has expired or was discarded, or Redis restarted without its data');
     }
     const facts = {
       startedAt: job.processedOn,
@@ -157,7 +153,7 @@ export class RedisBackend implements Backend {
     queue.on('error', () => {});
     events.on('error', () => {});
     client.on('close', () => this.#changes.emit(EVERY_JOB));
-    return { client, queue, events, disconnect };
+    return { client, queue, events, retention: new Retention(client, queue, this.#address), disconnect };
   }
 }
 

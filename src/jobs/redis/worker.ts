@@ -9,9 +9,12 @@ import { MOST_TIMEOUT } from '../job.js';
 import { plainData } from '../plain-data.js';
 import { Pool, type PoolOptions } from '../pool.js';
 import type { RedisAddress } from './connection.js';
+import { Retention } from './retention.js';
 
 const WHO = 'worker';
 const CANCEL_POLL_MS = 250;
+/** Old jobs are looked for ten times in the time that they are kept, and at least this often. */
+const MOST_SWEEP_MS = 60_000;
 /** A job that takes down this many workers fails, so that it cannot take them all. */
 const MOST_RESTARTS = 3;
 
@@ -89,19 +92,36 @@ export async function startWorker(address: RedisAddress, settings: WorkerSetting
     stalledInterval: Math.ceil(settings.lock / 2),
     maxStalledCount: MOST_RESTARTS,
     runRetryDelay: 1000,
-    removeOnComplete: { age: settings.keep },
-    removeOnFail: { age: settings.keep },
   });
   let lastTrouble = '';
-  worker.on('error', (error) => {
+  const report = (error: unknown): void => {
     const { message } = address.failure('trouble with', error);
     if (message !== lastTrouble) log(message);
     lastTrouble = message;
-  });
+  };
+  worker.on('error', report);
+
+  const queue = new bullmq.Queue(address.queue, { connection: client, skipMetasUpdate: true }).on('error', report);
+  const retention = new Retention(client, queue, address);
+  let settled: Promise<unknown> = Promise.resolve();
+  const settle = (job?: QueuedJob): void => {
+    const settling = job && retention.settle(job.id as string, settings.keep).catch(report);
+    settled = settled.then(() => settling);
+  };
+  worker.on('completed', settle).on('failed', settle);
+  const sweep = async (): Promise<void> => {
+    if (client.status === 'ready') await retention.sweep(settings.keep).catch(report);
+  };
+  const sweeping = setInterval(sweep, Math.min(100 * settings.keep, MOST_SWEEP_MS));
+  await sweep();
   await worker.waitUntilReady();
   log(`ready for queue ${address.queue} at ${address.name}, ${pool.concurrency} at a time: ${kinds.join(', ')}`);
   return async () => {
-    const closing = worker.close().then(() => true);
+    clearInterval(sweeping);
+    const closing = worker
+      .close()
+      .then(() => settled)
+      .then(() => true);
     // Closing waits for Redis, which a worker with nothing to finish need not do.
     while (!(await Promise.race([closing, delay(CANCEL_POLL_MS)])) && (running > 0 || client.status === 'ready'));
     await pool.close();
