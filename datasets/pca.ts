@@ -100,9 +100,12 @@ export class Pca {
     });
   }
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(stored: Stored<PcaJson>): Pca {
-    return new Pca('Pca.fromJSON', openStored('Pca.fromJSON', stored, STAMP));
+    return new Pca(
+      'Pca.fromJSON',
+      openStored('Pca.fromJSON', stored, STAMP, ['mean', 'components', 'explainedVariance', 'totalVariance']),
+    );
   }
 
   /** The share of the total variance along each axis. */

@@ -50,9 +50,9 @@ export class Scaler {
     return new Scaler(who, { center, scale: spans.map((span) => (span || 1) / (high - low)), offset: low });
   }
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(stored: Stored<ScalerJson>): Scaler {
-    return new Scaler('Scaler.fromJSON', openStored('Scaler.fromJSON', stored, STAMP));
+    return new Scaler('Scaler.fromJSON', openStored('Scaler.fromJSON', stored, STAMP, ['center', 'scale', 'offset']));
   }
 
   /** The scaled rows. Values beyond those that it was fitted on are not clipped. */

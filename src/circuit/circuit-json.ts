@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkList, checkRecord, describe } from '../support/checks.js';
 import { type Complex, type ComplexMatrix, complex } from '../support/complex.js';
-import { openStored, type Stamp } from '../support/format.js';
+import { openStored, type Stamp, storedRecord } from '../support/format.js';
 import { chunked } from '../support/lists.js';
 import type { Channel } from './channels/builders.js';
 import { CHANNELS, type ChannelName } from './channels/table.js';
@@ -9,6 +9,7 @@ import type { Scalar } from './expressions/expression.js';
 import { type ExpressionsJson, readExpressions, type ScalarJson, writeExpressions } from './expressions/json.js';
 import { type Gate, pauliRotationGate } from './gates/builders.js';
 import { type GateOperation, type Operation, scalarsOf } from './operation.js';
+import { operationRecord } from './operation-keys.js';
 import { MOST_CIRCUIT_QUBITS } from './pauli-word.js';
 import { checkQubits } from './qubits.js';
 import { type Condition, type Register, Registers } from './registers.js';
@@ -93,6 +94,8 @@ function readRows(who: string, stored: unknown, qubitCount: number): Complex[][]
   const entries = checkList(who, 're', re).map((real, at) =>
     complex(real as number, (imaginary[at] ?? Number.NaN) as number),
   );
+  if (imaginary.length > entries.length)
+    throw new RangeError(`${who}: re has ${entries.length} numbers, and im has ${imaginary.length}`);
   return chunked(entries, 2 ** Math.min(qubitCount, 30));
 }
 
@@ -156,7 +159,7 @@ function readOperation(who: string, record: Record<string, unknown>, context: Co
 function readOperations(who: string, stored: unknown, context: Context, nesting: number): Operation[] {
   return checkList(who, 'operations', stored).map((item, index) => {
     const where = `${who}: operation ${index}`;
-    return readOperation(where, checkRecord(where, 'an operation', item), context, nesting);
+    return readOperation(where, operationRecord(who, where, item), context, nesting);
   });
 }
 
@@ -164,10 +167,10 @@ export function readCircuit(
   who: string,
   json: unknown,
 ): { qubits: number; operations: Operation[]; registers: Register[] } {
-  const stored = openStored(who, json, STAMP);
+  const stored = openStored(who, json, STAMP, ['qubits', 'registers', 'arrays', 'expressions', 'operations']);
   const width = checkInteger(who, 'qubits', stored.qubits, { min: 1, max: MOST_CIRCUIT_QUBITS });
   const declared = checkList(who, 'registers', stored.registers ?? []).map((item) =>
-    checkRecord(who, 'each register', item),
+    storedRecord(who, 'each register', item, ['name', 'size']),
   );
   const registers = new Registers();
   registers.prepare(who, declared as unknown as Register[])();

@@ -48,7 +48,7 @@ export class Circuit extends ChannelMethods {
     this.qubits = checkInteger('Circuit', 'the number of qubits', qubits, { min: 1, max: MOST_CIRCUIT_QUBITS });
   }
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(json: Stored<CircuitJson>): Circuit {
     const { qubits, operations, registers } = readCircuit('Circuit.fromJSON', json);
     return new Circuit(qubits).add('Circuit.fromJSON', operations, registers);

@@ -13,7 +13,7 @@ import { openStored, type Stamp, type Stored } from '../support/format.js';
 import { type Attempt, type Limits, Submission } from './attempt.js';
 import { type Backend, errorOf, isFinal, type JobFailure, type JobRequest, type JobStatus, STATES } from './backend.js';
 import { defaultBackend, LOCAL } from './local-backend.js';
-import { plainData } from './plain-data.js';
+import { plainData, programData } from './plain-data.js';
 import type { FieldsOf, Program, ResultOf } from './programs.js';
 
 const WHO = 'Job';
@@ -72,15 +72,27 @@ export class Job<const Own extends Program = Program> {
 
   /** The program is copied as plain data, so later changes to its circuit or tensors do not reach the job. */
   constructor(program: Own, options: JobOptions<NoInfer<Own>> = {}) {
-    this.#program = plainData(WHO, 'program', checkRecord(WHO, 'the program', program));
+    this.#program = programData(WHO, checkRecord(WHO, 'the program', program));
     checkText(WHO, "the program's kind", this.#program.kind);
     this.reconfigure(options);
   }
 
-  /** Takes what `toJSON` gave, or its text. A saved job holds no password, so any backend but the local one must be given again. */
+  /**
+   * Takes what `toJSON` gave, its text or its bytes. A saved job holds no password, so any backend but the local one
+   * must be given again.
+   */
   static fromJSON<Own extends Program = Program>(json: Stored<JobJson>, options: { backend?: Backend } = {}): Job<Own> {
     const who = 'Job.fromJSON';
-    const [stored, { backend }] = [openStored(who, json, STAMP), checkOptions(who, options, ['backend'])];
+    const stored = openStored(who, json, STAMP, [
+      'program',
+      'backend',
+      'timeout',
+      'queueTimeout',
+      'state',
+      'history',
+      'result',
+    ]);
+    const { backend } = checkOptions(who, options, ['backend']);
     const state = checkChoice(who, 'the state', stored.state, ['created', ...STATES]);
     const job = new Job(
       stored.program as Own,
@@ -181,7 +193,7 @@ export class Job<const Own extends Program = Program> {
     if (backend !== undefined) checkBackend(WHO, backend);
     for (const [name, limit] of Object.entries({ timeout, queueTimeout }))
       checkInteger(WHO, name, limit === undefined ? 1 : limit, { min: 1, max: MOST_TIMEOUT });
-    if (Object.keys(fields).length > 0) this.#program = plainData(WHO, 'program', { ...this.#program, ...fields });
+    if (Object.keys(fields).length > 0) this.#program = programData(WHO, { ...this.#program, ...fields });
     this.#settings = { backend, timeout, queueTimeout };
     this.#retire();
     return this;

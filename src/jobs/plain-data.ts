@@ -1,7 +1,11 @@
 /** Copies a user's values into what JSON keeps whole, and refuses what JSON would silently drop or change. */
+
 import * as tf from '@tensorflow/tfjs';
 import { frozenNames } from '../io/frozen.js';
 import { describe, isList } from '../support/checks.js';
+import { parseJson } from '../support/format.js';
+import { isSourceText, readSource } from '../support/source-text.js';
+import type { JobRequest } from './backend.js';
 
 /** A circuit with conditions nested as deep as they can be takes about 70. */
 const MOST_NESTING = 100;
@@ -48,4 +52,27 @@ export function plainData<Result = unknown>(who: string, name: string, root: unk
     );
   }
   return copy(root) as Result;
+}
+
+/** The fields of the built-in kinds that hold a stored thing, and so may be a file's text or bytes. */
+const STORED_FIELDS = new Map<unknown, readonly string[]>([
+  ['sample', ['circuit', 'noise']],
+  ['estimate', ['circuit', 'noise']],
+  ['gram', ['kernel']],
+  ['vqe', ['ansatz', 'hamiltonian', 'noise', 'resume']],
+  ['qaoa', ['noise', 'resume']],
+  ['fit', ['estimator', 'resume']],
+]);
+
+/** A program as plain data. A file's JSON is parsed, and any other file, such as OpenQASM, becomes text. */
+export function programData(who: string, program: Record<string, unknown>): JobRequest['program'] {
+  const opened = { ...program };
+  for (const field of STORED_FIELDS.get(program.kind) ?? []) {
+    const source = program[field];
+    if (!isSourceText(source)) continue;
+    const text = readSource(who, source);
+    if (/^\s*\{/.test(text)) opened[field] = parseJson(`${who}: ${field}`, source);
+    else if (typeof source !== 'string') opened[field] = text;
+  }
+  return plainData(who, 'program', opened);
 }

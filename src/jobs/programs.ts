@@ -14,13 +14,13 @@ import type { Observable } from '../operators/observable.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import type { SampleOptions } from '../simulators/simulate.js';
 import type { Samples } from '../simulators/state.js';
-import type { Stamp } from '../support/format.js';
+import type { Stamp, Stored } from '../support/format.js';
 import type { Labels } from '../support/labels.js';
 import type { ProgressOptions } from '../support/progress.js';
 import type { ModelData } from './plain-data.js';
 
-/** Text is OpenQASM. */
-type CircuitSource = Circuit | CircuitJson | string;
+/** Text and bytes are OpenQASM or JSON. */
+type CircuitSource = Circuit | Stored<CircuitJson>;
 
 /** A method of `ketflow/optim` by its name, or by its name and options. */
 export type MethodData = MethodName | { readonly name: MethodName; readonly [option: string]: unknown };
@@ -46,7 +46,7 @@ export interface EstimateProgram extends Pick<QNodeOptions, 'shots' | 'seed' | '
 
 export interface GramProgram {
   kind: 'gram';
-  kernel: QuantumKernel | KernelJson;
+  kernel: QuantumKernel | Stored<KernelJson>;
   x: Numbers;
   y?: Numbers;
 }
@@ -80,7 +80,7 @@ export interface TrainProgram {
 export interface FitProgram extends Portable<Omit<FitOptions, 'seed'>> {
   kind: 'fit';
   /** A kernel machine, or a variational classifier or regressor. */
-  estimator: { toJSON(): Stamp } | Stamp;
+  estimator: { toJSON(): Stamp } | Stored<Stamp>;
   x: Numbers;
   y: Labels;
   validation?: { x: Numbers; y: Labels };

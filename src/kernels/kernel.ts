@@ -59,15 +59,21 @@ export class QuantumKernel {
     this.comparison('float32');
   }
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(json: Stored<KernelJson>): QuantumKernel {
-    const { kind, circuit, weights, gamma, shots, seed, noise } = openStored(
-      'QuantumKernel.fromJSON',
-      json,
-      STAMP,
-    ) as unknown as KernelJson;
+    const { kind, circuit, weights, gamma, shots, seed, noise } = openStored('QuantumKernel.fromJSON', json, STAMP, [
+      'kind',
+      'circuit',
+      'weights',
+      'gamma',
+      'shots',
+      'seed',
+      'noise',
+    ]) as unknown as KernelJson;
     const options = { weights, shots, seed, noise: noise && NoiseModel.fromJSON(noise) };
     const isProjected = checkChoice('QuantumKernel.fromJSON', 'kind', kind, KINDS) === 'projected';
+    if (!isProjected && gamma !== undefined)
+      throw new TypeError('QuantumKernel.fromJSON: only a projected kernel has gamma');
     return isProjected
       ? projectedKernel(Circuit.fromJSON(circuit), { ...options, gamma })
       : fidelityKernel(Circuit.fromJSON(circuit), options);

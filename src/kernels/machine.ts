@@ -1,7 +1,7 @@
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples, rowLists, rowOf, type Table } from '../circuit/samples.js';
 import { checkInteger, checkOptions, checkRecord } from '../support/checks.js';
-import { openStored, type Stamp, type Stored } from '../support/format.js';
+import { openStored, type Stamp, type Stored, storedRecord } from '../support/format.js';
 import type { Label } from '../support/labels.js';
 import { dot, range, sameList } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
@@ -75,11 +75,13 @@ export abstract class KernelMachine<Options extends MachineOptions> {
     create: (options: never) => Machine,
   ): Machine {
     const who = `${name}.fromJSON`;
-    const stored = openStored(who, json, stampOf(name));
+    const stored = openStored(who, json, stampOf(name), ['kernel', 'options', 'fit']);
     const kernel = QuantumKernel.fromJSON(stored.kernel as KernelJson);
     const machine = create({ ...checkRecord(who, 'options', stored.options), kernel } as never);
     if (stored.fit === undefined) return machine;
-    const fit = structuredClone(checkRecord(who, 'fit', stored.fit)) as unknown as Fit;
+    const fit = structuredClone(
+      storedRecord(who, 'fit', stored.fit, ['support', 'coefficients', 'intercepts', 'classes']),
+    ) as unknown as Fit;
     const { count } = readSamples(who, 'support', fit.support, kernel.features);
     const classes = fit.classes?.length ?? 2;
     const outputs = (classes * (classes - 1)) / 2;

@@ -11,17 +11,9 @@ import { bindScalars, requiredValue, type Values } from '../circuit/expressions/
 import { checkMatrixSize } from '../circuit/matrix.js';
 import { factorsOf, parsePauliWord, pauliWordText, wordOf } from '../circuit/pauli-word.js';
 import { checkQubits } from '../circuit/qubits.js';
-import {
-  checkInteger,
-  checkList,
-  checkNumber,
-  checkOptions,
-  checkRecord,
-  describe,
-  isRecord,
-} from '../support/checks.js';
+import { checkInteger, checkList, checkNumber, checkOptions, describe, isRecord } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
-import { openStored, type Stamp, type Stored } from '../support/format.js';
+import { openStored, type Stamp, type Stored, storedRecord } from '../support/format.js';
 import { range } from '../support/lists.js';
 import { qubitWiseGroups } from './groups.js';
 import { matrixOfTerms } from './matrices.js';
@@ -58,12 +50,14 @@ export class PauliSum {
     for (const part of this.parts()) checkScalar('pauli', 'a coefficient', part);
   }
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(json: Stored<PauliSumJson>): PauliSum {
     const who = 'PauliSum.fromJSON';
-    const stored = openStored(who, json, STAMP);
+    const stored = openStored(who, json, STAMP, ['arrays', 'expressions', 'terms']);
     const read = readExpressions(who, stored);
-    const terms = checkList(who, 'terms', stored.terms).map((item) => checkRecord(who, 'each term', item));
+    const terms = checkList(who, 'terms', stored.terms).map((item) =>
+      storedRecord(who, 'each term', item, ['word', 're', 'im']),
+    );
     return new PauliSum(
       terms.map(({ word, re, im }) => ({ word: parsePauliWord(who, word as string), re: read(re), im: read(im) })),
     );

@@ -1,5 +1,6 @@
 import { checkInteger, checkRecord, describe } from './checks.js';
 import { isSourceText, readExactText, type SourceText } from './source-text.js';
+import { warn } from './warnings.js';
 
 /** What every stored thing begins with. */
 export interface Stamp {
@@ -10,7 +11,7 @@ export interface Stamp {
 /** What a `toJSON` gave: as it is, as JSON text, or as a file's bytes. */
 export type Stored<Json> = Json | SourceText;
 
-function parse(who: string, source: SourceText): unknown {
+export function parseJson(who: string, source: SourceText): unknown {
   const text = readExactText(who, source);
   try {
     return JSON.parse(text);
@@ -19,9 +20,29 @@ function parse(who: string, source: SourceText): unknown {
   }
 }
 
+/** A record of stored data. A key that is not read may be a mere note, or a misspelling that changes the result. */
+export function storedRecord(
+  who: string,
+  what: string,
+  value: unknown,
+  keys: readonly string[],
+): Record<string, unknown> {
+  const record = checkRecord(who, what, value);
+  for (const key of Object.keys(record)) {
+    if (!keys.includes(key) && record[key] !== undefined)
+      warn(who, `the key ${describe(key)} in ${what} is not read; the keys are ${keys.join(', ')}`);
+  }
+  return record;
+}
+
 /** Checks that what is `Stored` is of this format, in a version that this release knows. */
-export function openStored(who: string, stored: unknown, { format, version }: Stamp): Record<string, unknown> {
-  const record = checkRecord(who, 'the stored data', isSourceText(stored) ? parse(who, stored) : stored);
+export function openStored(
+  who: string,
+  stored: unknown,
+  { format, version }: Stamp,
+  keys?: readonly string[],
+): Record<string, unknown> {
+  const record = checkRecord(who, 'the stored data', isSourceText(stored) ? parseJson(who, stored) : stored);
   if (record.format !== format)
     throw new TypeError(`${who}: the format must be '${format}', got ${describe(record.format)}`);
   if (checkInteger(who, 'the format version', record.version, { min: 1 }) > version) {
@@ -29,5 +50,5 @@ export function openStored(who: string, stored: unknown, { format, version }: St
       `${who}: this is version ${record.version} of '${format}', and this ketflow reads up to version ${version}; upgrade ketflow`,
     );
   }
-  return record;
+  return keys ? storedRecord(who, 'the stored data', record, ['format', 'version', ...keys]) : record;
 }

@@ -9,7 +9,7 @@ import type { Float64Options } from '../../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../../qnode/options.js';
 import { PATIENCE_OPTIONS, RUN_OPTIONS } from '../../qnode/training.js';
 import { checkInteger, checkNumber, checkOptions, checkRecord } from '../../support/checks.js';
-import { openStored, type Stamp, type Stored } from '../../support/format.js';
+import { openStored, type Stamp, type Stored, storedRecord } from '../../support/format.js';
 import { sizeOf } from '../../support/lists.js';
 import { nearZero, picked, runVariational, type VariationalOptions, type VariationalResult } from '../runner.js';
 import { defaultCircuit } from './default-circuit.js';
@@ -96,7 +96,7 @@ export abstract class Estimator<Targets> {
     create: (options: EstimatorOptions) => Own,
   ): Own {
     const who = `${name}.fromJSON`;
-    const stored = openStored(who, json, stampOf(name));
+    const stored = openStored(who, json, stampOf(name), ['options', 'fit']);
     const { circuit, noise, ...rest } = checkRecord(who, 'options', stored.options);
     const estimator = create({
       ...rest,
@@ -104,7 +104,7 @@ export abstract class Estimator<Targets> {
       ...(noise !== undefined && { noise: NoiseModel.fromJSON(noise as never) }),
     });
     if (stored.fit === undefined) return estimator;
-    const fit = checkRecord(who, 'fit', stored.fit);
+    const fit = storedRecord(who, 'fit', stored.fit, ['circuit', 'values', 'targets']);
     const targets = estimator.readTargets(who, fit.targets);
     const network = estimator.#networkOf(Circuit.fromJSON(fit.circuit as CircuitJson), targets);
     const { layout } = network;

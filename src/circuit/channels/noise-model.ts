@@ -47,10 +47,10 @@ export class NoiseModel {
   readonly #rules: Rule<Circuit>[] = [];
   readonly #readout: NoiseModelJson['readout'][number][] = [];
 
-  /** Takes what `toJSON` gave, or its text. */
+  /** Takes what `toJSON` gave, its text or its bytes. */
   static fromJSON(json: Stored<NoiseModelJson>): NoiseModel {
     const who = 'NoiseModel.fromJSON';
-    const [stored, model] = [openStored(who, json, STAMP), new NoiseModel()];
+    const [stored, model] = [openStored(who, json, STAMP, ['rules', 'readout']), new NoiseModel()];
     for (const item of checkList(who, 'rules', stored.rules)) {
       const { noise, ...where } = checkRecord(who, 'each rule', item);
       model.after(Circuit.fromJSON(noise as CircuitJson), where);

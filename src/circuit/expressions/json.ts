@@ -1,4 +1,5 @@
 /** Expressions are stored as a flat list, operands first, so that depth needs no nesting and shared parts stay shared. */
+
 import {
   checkBoolean,
   checkChoice,
@@ -8,6 +9,7 @@ import {
   checkRecord,
   describe,
 } from '../../support/checks.js';
+import { storedRecord } from '../../support/format.js';
 import { subexpressions } from './algebra.js';
 import { compute, Expression, ParameterArray, type Scalar } from './expression.js';
 import { FUNCTIONS, type FunctionName } from './functions.js';
@@ -50,7 +52,12 @@ export function writeExpressions(scalars: readonly Scalar[]): {
 function readArrays(who: string, stored: unknown): Map<string, ParameterArray> {
   const arrays = new Map<string, ParameterArray>();
   for (const item of checkList(who, 'arrays', stored)) {
-    const { name, role, shape, trainable } = checkRecord(who, 'each array', item);
+    const { name, role, shape, trainable } = storedRecord(who, 'each array', item, [
+      'name',
+      'role',
+      'shape',
+      'trainable',
+    ]);
     const checkedRole = checkChoice(who, "an array's role", role, ['input', 'weight']);
     const isTrainable = checkBoolean(who, 'trainable', trainable) && checkedRole === 'weight';
     declare(who, arrays, new ParameterArray(checkedRole, name as string, shape as number[], isTrainable));
@@ -64,11 +71,12 @@ export function readExpressions(who: string, stored: Record<string, unknown>): (
   const listed: Scalar[] = [];
   const read = (scalar: unknown): Scalar => {
     if (typeof scalar === 'number') return checkNumber(who, 'a number', scalar);
-    const { expression } = checkRecord(who, 'a value that is no number', scalar);
+    const { expression } = storedRecord(who, 'a value that is no number', scalar, ['expression']);
     return listed[checkInteger(who, "an expression's position", expression, { min: 0, below: listed.length })];
   };
   for (const item of checkList(who, 'expressions', stored.expressions)) {
     const { array: name, index, call, operands } = checkRecord(who, 'each expression', item);
+    storedRecord(who, 'each expression', item, call === undefined ? ['array', 'index'] : ['call', 'operands']);
     if (call === undefined) {
       const array = arrays.get(name as string);
       if (!array) throw new Error(`${who}: an expression uses ${describe(name)}, which is not among the arrays`);
