@@ -1,5 +1,6 @@
 /** Importing this file puts the repairs in force. Every entry point does. */
 import * as tf from '@tensorflow/tfjs';
+import { processWide } from '../support/process-wide.js';
 import { registerOverride } from './ops/register.js';
 import { BACKENDS, type Backend } from './repair.js';
 import { REPAIRS } from './repairs.js';
@@ -25,6 +26,11 @@ function overrideOnStart(backendName: Backend): void {
   if (tf.getBackend() === backendName) setupFunc();
 }
 
-warnOfUncheckedVersion(tf.version_core);
-for (const { patch } of Object.values(REPAIRS)) patch?.();
-for (const backend of BACKENDS) overrideOnStart(backend);
+// A second copy of ketflow must not repair the repairs.
+const repaired = processWide<object, true>('repaired tfjs');
+if (!repaired.has(tf.LayersModel)) {
+  repaired.set(tf.LayersModel, true);
+  warnOfUncheckedVersion(tf.version_core);
+  for (const { patch } of Object.values(REPAIRS)) patch?.();
+  for (const backend of BACKENDS) overrideOnStart(backend);
+}
