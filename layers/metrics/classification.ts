@@ -1,18 +1,38 @@
 import type { Numbers } from '../../src/circuit/expressions/values.js';
-import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../src/support/checks.js';
+import { checkBoolean, checkChoice, checkOptions } from '../../src/support/checks.js';
+import { isPosition, labelsText } from '../../src/support/label-kinds.js';
+import {
+  accuracyOf,
+  distinctLabels,
+  type Label,
+  type Labels,
+  positionsOf,
+  twoClassesOf,
+  yesNoPairOf,
+} from '../../src/support/labels.js';
 import { groupBy, range } from '../../src/support/lists.js';
-import { checkSameWidth, mean, readColumns, sum } from './columns.js';
+import { warn } from '../../src/support/warnings.js';
+import { checkSameWidth, mean, sum } from './columns.js';
+import {
+  MOST_CLASSES,
+  type Outcomes,
+  type Reading,
+  readOutcomes,
+  readRows,
+  readScored,
+  scoresOf,
+  thresholdFor,
+} from './predictions.js';
 
 const AVERAGES = ['binary', 'micro', 'macro', 'weighted'] as const;
-const MOST_CLASSES = 4096;
+type Average = (typeof AVERAGES)[number];
+type Given = Labels | Numbers;
 
-export interface ClassificationOptions {
-  /** The default is `'binary'` (of class 1) where there are no other classes than 0 and 1, and otherwise `'macro'`. */
-  average?: (typeof AVERAGES)[number];
+export interface ClassificationOptions extends Reading {
+  /** The default is `'binary'` (of the positive class) for two classes, unless they are numbered like 1/2, and otherwise `'macro'`. */
+  average?: Average;
   /** Whether each column is a label of its own, which a sample may have or not. */
   multiLabel?: boolean;
-  /** From which score on a single column, or a label, counts as predicted. The default is 0.5. */
-  threshold?: number;
 }
 
 /** One class against the rest: for each sample, 1 or 0, and its prediction or score. */
@@ -21,70 +41,55 @@ interface Problem {
   readonly predicted: readonly number[];
 }
 
-function highestColumns(columns: readonly number[][]): number[] {
-  return columns[0].map((_, row) =>
-    columns.reduce((best, column, index) => (column[row] > columns[best][row] ? index : best), 0),
+function isMultiLabel(who: string, { multiLabel = false, classes }: ClassificationOptions): boolean {
+  if (checkBoolean(who, 'multiLabel', multiLabel) && classes !== undefined)
+    throw new TypeError(`${who}: with multiLabel each column is a label, so there are no classes to list`);
+  return multiLabel;
+}
+
+function scoredLabels(who: string, yTrue: Given, yPred: Given): { problems: Problem[]; pair: readonly Label[] } {
+  const [truth, predicted] = readRows(who, yTrue, yPred);
+  checkSameWidth(who, truth[0], predicted[0]);
+  const [pair, scores] = [yesNoPairOf(distinctLabels(truth.flat())), scoresOf(who, predicted)];
+  if (!pair) throw new RangeError(`${who}: with multiLabel, yTrue must hold only 0 and 1, or ±1, or booleans`);
+  const problems = truth[0].map((_, label) => ({
+    truth: truth.map((row) => pair.indexOf(row[label])),
+    predicted: scores.map((row) => row[label]),
+  }));
+  return { problems, pair };
+}
+
+function predictedLabels(who: string, yTrue: Given, yPred: Given, { threshold }: Reading): Problem[] {
+  const { problems, pair } = scoredLabels(who, yTrue, yPred);
+  const least = thresholdFor(
+    who,
+    pair,
+    problems.flatMap(({ predicted }) => predicted),
+    threshold,
   );
+  return problems.map(({ truth, predicted }) => ({
+    truth,
+    predicted: predicted.map((score) => Number(score >= least)),
+  }));
 }
 
-function trueClasses(who: string, truth: readonly number[][]): number[] {
-  if (truth.length === 1)
-    return truth[0].map((label, row) =>
-      checkInteger(who, `yTrue[${row}], as a class,`, label, { min: 0, below: MOST_CLASSES }),
-    );
-  const offender = truth[0].findIndex((_, row) => truth.filter((column) => column[row] !== 0).length !== 1);
-  if (offender >= 0)
-    throw new RangeError(
-      `${who}: row ${offender} of yTrue is not one-hot; for several labels on a sample, pass multiLabel: true`,
-    );
-  return highestColumns(truth);
+function against(positions: readonly number[], position: number): number[] {
+  return positions.map((other) => Number(other === position));
 }
 
-/** A single column of predictions holds classes where all are integers, and otherwise scores for class 1. */
-function classesOf(
-  who: string,
-  yTrue: Numbers,
-  yPred: Numbers,
-  threshold = 0.5,
-): [truth: number[], predicted: number[]] {
-  const [truth, predicted] = readColumns(who, yTrue, yPred);
-  const classes = trueClasses(who, truth);
-  if (predicted.length > 1) return [classes, highestColumns(predicted)];
-  if (predicted[0].every((value) => Number.isInteger(value) && value >= 0 && value < MOST_CLASSES))
-    return [classes, predicted[0]];
-  if (classes.some((label) => label > 1))
-    throw new RangeError(`${who}: with more than two classes, yPred must be classes or have a column for each`);
-  return [classes, predicted[0].map((score) => Number(score >= checkNumber(who, 'threshold', threshold)))];
-}
-
-function labelProblems(who: string, yTrue: Numbers, yPred: Numbers, predict: (score: number) => number): Problem[] {
-  const [truth, predicted] = readColumns(who, yTrue, yPred);
-  checkSameWidth(who, truth, predicted);
-  if (truth.flat().some((label) => label !== 0 && label !== 1))
-    throw new RangeError(`${who}: with multiLabel, yTrue must hold only 0 and 1`);
-  return truth.map((column, label) => ({ truth: column, predicted: predicted[label].map(predict) }));
-}
-
-function against(labels: readonly number[], label: number): number[] {
-  return labels.map((other) => Number(other === label));
-}
-
-/** `classes` are those of the problems, or undefined for labels. */
+/** `positive` is the problem that `'binary'` scores, where there are two classes. */
 function averaged(
   who: string,
+  average: Average,
   problems: readonly Problem[],
-  classes: readonly number[] | undefined,
-  options: ClassificationOptions,
+  positive: Problem | undefined,
   score: (problem: Problem) => number,
 ): number {
-  const isBinary = classes?.every((label) => label <= 1) ?? false;
-  const average = checkChoice(who, 'average', options.average ?? (isBinary ? 'binary' : 'macro'), AVERAGES);
-  if (average === 'binary') {
-    if (!isBinary)
-      throw new RangeError(
-        `${who}: average 'binary' needs the classes 0 and 1 alone; use 'micro', 'macro' or 'weighted'`,
-      );
-    return classes?.includes(1) ? score(problems[classes.indexOf(1)]) : 0;
+  if (checkChoice(who, 'average', average, AVERAGES) === 'binary') {
+    if (positive) return score(positive);
+    throw new RangeError(
+      `${who}: average 'binary' needs the classes 0 and 1 alone, or two others; use 'micro', 'macro' or 'weighted'`,
+    );
   }
   if (average === 'micro')
     return score({
@@ -95,29 +100,42 @@ function averaged(
   return sum(problems.map((problem, index) => weights[index] * score(problem))) / (sum(weights) || 1);
 }
 
-type Metric = (yTrue: Numbers, yPred: Numbers, options?: ClassificationOptions) => number;
+function areNumbered({ classes }: Outcomes): boolean {
+  return classes.every((label) => isPosition(label, MOST_CLASSES));
+}
+
+/** Numbers such as 1/2 may be two classes, or two of several that count from 0. */
+function defaultAverage(who: string, outcomes: Outcomes, { classes: listed }: Reading): Average {
+  const { classes, width } = outcomes;
+  if (listed || !areNumbered(outcomes)) return width <= 2 && twoClassesOf(classes) ? 'binary' : 'macro';
+  const average = yesNoPairOf(classes) ? 'binary' : 'macro';
+  if (average === 'binary' ? width > 2 : classes.length === 2 && width <= 2)
+    warn(
+      who,
+      `only the classes ${labelsText(classes)} occur, and the average is taken to be '${average}'; pass average or classes`,
+    );
+  return average;
+}
+
+type Metric = (yTrue: Given, yPred: Given, options?: ClassificationOptions) => number;
 
 /** A score from the counts of hits, of true members and of predicted members. Where it is 0/0, it counts as 0. */
 function countingMetric(who: string, ratio: (hits: number, members: number, predictions: number) => number): Metric {
-  return (yTrue: Numbers, yPred: Numbers, options: ClassificationOptions = {}): number => {
-    const { multiLabel, threshold = 0.5 } = checkOptions(who, options, ['average', 'multiLabel', 'threshold']);
+  return (yTrue: Given, yPred: Given, options: ClassificationOptions = {}): number => {
+    const { average } = checkOptions(who, options, ['average', 'classes', 'multiLabel', 'threshold']);
     const score = ({ truth, predicted }: Problem): number =>
       ratio(sum(truth.map((member, row) => member * predicted[row])), sum(truth), sum(predicted)) || 0;
-    if (multiLabel)
-      return averaged(
-        who,
-        labelProblems(who, yTrue, yPred, (value) => Number(value >= threshold)),
-        undefined,
-        options,
-        score,
-      );
-    const [truth, predicted] = classesOf(who, yTrue, yPred, threshold);
-    const classes = [...new Set([...truth, ...predicted])];
+    if (isMultiLabel(who, options))
+      return averaged(who, average ?? 'macro', predictedLabels(who, yTrue, yPred, options), undefined, score);
+    const outcomes = readOutcomes(who, yTrue, yPred, options);
+    const { classes, truth, predicted } = outcomes;
+    const problemOf = (at: number): Problem => ({ truth: against(truth, at), predicted: against(predicted, at) });
+    const pair = classes.length === 2 ? classes : twoClassesOf(classes);
     return averaged(
       who,
-      classes.map((label) => ({ truth: against(truth, label), predicted: against(predicted, label) })),
-      classes,
-      options,
+      average ?? defaultAverage(who, outcomes, options),
+      range(classes.length).map(problemOf),
+      pair && problemOf(classes.indexOf(pair[1])),
       score,
     );
   };
@@ -128,34 +146,35 @@ export const recall = countingMetric('recall', (hits, members) => hits / members
 export const f1Score = countingMetric('f1Score', (hits, members, predictions) => (2 * hits) / (members + predictions));
 
 /** With `multiLabel`, a sample is right only if all its labels are. */
-export function accuracy(yTrue: Numbers, yPred: Numbers, options: Omit<ClassificationOptions, 'average'> = {}): number {
-  const { multiLabel, threshold = 0.5 } = checkOptions('accuracy', options, ['multiLabel', 'threshold']);
-  const [truth, predicted] = multiLabel ? [] : classesOf('accuracy', yTrue, yPred, threshold);
-  const problems =
-    truth && predicted
-      ? [{ truth, predicted }]
-      : labelProblems('accuracy', yTrue, yPred, (value) => Number(value >= threshold));
+export function accuracy(yTrue: Given, yPred: Given, options: Omit<ClassificationOptions, 'average'> = {}): number {
+  const who = 'accuracy';
+  if (!isMultiLabel(who, checkOptions(who, options, ['classes', 'multiLabel', 'threshold']))) {
+    const { truth, predicted } = readOutcomes(who, yTrue, yPred, options);
+    return accuracyOf(truth, predicted);
+  }
+  const problems = predictedLabels(who, yTrue, yPred, options);
   return mean(
-    problems[0].truth.map((_, row) =>
-      Number(problems.every((problem) => problem.truth[row] === problem.predicted[row])),
-    ),
+    problems[0].truth.map((_, row) => Number(problems.every(({ truth, predicted }) => truth[row] === predicted[row]))),
   );
 }
 
+/** The classes that get a row. Numbers get one each from 0 on, whether they occur or not. */
+function rowClasses(who: string, outcomes: Outcomes): readonly Label[] {
+  const { classes, width } = outcomes;
+  if (!areNumbered(outcomes)) return twoClassesOf(classes) ?? classes;
+  const count = Math.max(2, width, (classes.at(-1) as number) + 1);
+  if (count > Math.max(2, width, classes.length))
+    warn(who, `the classes ${labelsText(classes)} get a row for each number from 0; pass classes for theirs alone`);
+  return range(count);
+}
+
 /** Row i, column j counts the samples of class i that were predicted as class j. */
-export function confusionMatrix(yTrue: Numbers, yPred: Numbers, options: { threshold?: number } = {}): number[][] {
-  const [truth, predicted] = classesOf(
-    'confusionMatrix',
-    yTrue,
-    yPred,
-    checkOptions('confusionMatrix', options, ['threshold']).threshold,
-  );
-  const widths = readColumns('confusionMatrix', yTrue, yPred).map(({ length }) => length);
-  const classes = range(
-    [...truth, ...predicted].reduce((count, label) => Math.max(count, label + 1), Math.max(2, ...widths)),
-  );
-  const counts = classes.map(() => classes.map(() => 0));
-  for (const [row, label] of truth.entries()) counts[label][predicted[row]]++;
+export function confusionMatrix(yTrue: Given, yPred: Given, options: Reading = {}): number[][] {
+  const who = 'confusionMatrix';
+  const outcomes = readOutcomes(who, yTrue, yPred, checkOptions(who, options, ['classes', 'threshold']));
+  const rows = options.classes ? outcomes.classes : rowClasses(who, outcomes);
+  const [counts, places] = [rows.map(() => rows.map(() => 0)), positionsOf(outcomes.classes, rows)];
+  for (const [sample, at] of outcomes.truth.entries()) counts[places[at]][places[outcomes.predicted[sample]]]++;
   return counts;
 }
 
@@ -176,27 +195,18 @@ function areaUnderCurve({ truth, predicted }: Problem): number {
   return wins / (members * below);
 }
 
-/** From scores: one column for class 1, or one for each class, which is then held against the rest. */
-export function rocAuc(yTrue: Numbers, yPred: Numbers, options: Omit<ClassificationOptions, 'threshold'> = {}): number {
+/** From scores: one column for the positive class, or one for each class, which is then held against the rest. */
+export function rocAuc(yTrue: Given, yPred: Given, options: Omit<ClassificationOptions, 'threshold'> = {}): number {
   const who = 'rocAuc';
-  if (checkOptions(who, options, ['average', 'multiLabel']).multiLabel) {
-    return averaged(
-      who,
-      labelProblems(who, yTrue, yPred, (score) => score),
-      undefined,
-      options,
-      areaUnderCurve,
-    );
-  }
-  const [truth, scores] = readColumns(who, yTrue, yPred);
-  const [labels, classes] = [trueClasses(who, truth), scores.length === 1 ? [1] : range(scores.length)];
-  if (labels.some((label) => label > classes[classes.length - 1]))
-    throw new RangeError(`${who}: yPred needs a column of scores for each class`);
-  return averaged(
-    who,
-    classes.map((label, column) => ({ truth: against(labels, label), predicted: scores[column] })),
-    classes,
-    options,
-    areaUnderCurve,
-  );
+  const { average } = checkOptions(who, options, ['average', 'classes', 'multiLabel']);
+  if (isMultiLabel(who, options))
+    return averaged(who, average ?? 'macro', scoredLabels(who, yTrue, yPred).problems, undefined, areaUnderCurve);
+  const { truth, scores } = readScored(who, yTrue, yPred, options);
+  const { length: width } = scores[0];
+  const problems = range(width).map((column) => ({
+    truth: against(truth, width === 1 ? 1 : column),
+    predicted: scores.map((row) => row[column]),
+  }));
+  const positive = width <= 2 ? problems.at(-1) : undefined;
+  return averaged(who, average ?? (positive ? 'binary' : 'macro'), problems, positive, areaUnderCurve);
 }

@@ -14,10 +14,13 @@ export function readColumns(who: string, yTrue: Numbers, yPred: Numbers): [truth
     const width = shape[1] ?? 1;
     return range(width).map((column) => range(shape[0]).map((row) => data[row * width + column]));
   });
-  if (truth[0].length !== predicted[0].length) {
-    throw new RangeError(`${who}: yTrue has ${plural(truth[0].length, 'sample')} and yPred has ${predicted[0].length}`);
-  }
+  checkSameLength(who, truth[0], predicted[0]);
   return [truth, predicted];
+}
+
+export function checkSameLength(who: string, truth: readonly unknown[], predicted: readonly unknown[]): void {
+  if (truth.length !== predicted.length)
+    throw new RangeError(`${who}: yTrue has ${plural(truth.length, 'sample')} and yPred has ${predicted.length}`);
 }
 
 export function checkSameWidth(who: string, truth: readonly unknown[], predicted: readonly unknown[]): void {

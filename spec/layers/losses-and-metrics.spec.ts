@@ -61,7 +61,7 @@ describe('metrics', () => {
     expect(() => metrics.recall([0, 1, 2], [0, 1, 2], { average: 'binary' })).to.throw(
       "average 'binary' needs the classes 0 and 1",
     );
-    expect(() => metrics.accuracy([-1, 1], [1, 1])).to.throw('yTrue[0], as a class, must be an integer');
+    expect(() => metrics.accuracy([0.5, 1], [1, 1])).to.throw('yTrue[0], as a class, must be an integer');
     expect(() => metrics.rocAuc([1, 1], [0.2, 0.3])).to.throw('samples in it and samples outside it');
     expect(() => metrics.r2Score([], [])).to.throw('not be empty');
   });

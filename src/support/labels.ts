@@ -17,11 +17,10 @@ export interface Classes<Item extends Label = Label> {
 }
 
 /** What users write for no and yes. A lone 1 is read by the first pair that has it. */
-const USUAL_PAIRS: readonly (readonly Label[])[] = [
+const YES_NO_PAIRS: readonly (readonly Label[])[] = [
   [0, 1],
   [-1, 1],
   [false, true],
-  [1, 2],
 ];
 
 function uncheckedRows(who: string, given: unknown, samples?: number): unknown[][] {
@@ -96,12 +95,22 @@ export function distinctLabels<Item extends Label>(labels: Iterable<Item>): Item
   return [...new Set(labels)].sort((a, b) => rank(a).localeCompare(rank(b)) || (a < b ? -1 : 1));
 }
 
+/** Where each label stands among the classes, or −1. */
+export function positionsOf(labels: readonly Label[], classes: readonly Label[]): number[] {
+  const positions = new Map(classes.map((label, position) => [label, position]));
+  return labels.map((label) => positions.get(label) ?? -1);
+}
+
 export function classesOf<Item extends Label>(who: string, labels: readonly Item[]): Classes<Item> {
   const classes = distinctLabels(labels);
   if (classes.length < 2)
     throw new RangeError(`${who}: all labels are ${describe(classes[0])}, and it takes two classes or more`);
-  const positions = new Map(classes.map((label, position) => [label, position]));
-  return { classes, indices: labels.map((label) => positions.get(label) as number) };
+  return { classes, indices: positionsOf(labels, classes) };
+}
+
+/** The pair among 0/1, ±1 and false/true that has all these labels. */
+export function yesNoPairOf(labels: readonly Label[]): readonly Label[] | undefined {
+  return YES_NO_PAIRS.find((pair) => labels.every((label) => pair.includes(label)));
 }
 
 /**
@@ -110,7 +119,7 @@ export function classesOf<Item extends Label>(who: string, labels: readonly Item
  */
 export function twoClassesOf(labels: Iterable<Label>): readonly Label[] | undefined {
   const classes = distinctLabels(labels);
-  if (classes.length === 1) return USUAL_PAIRS.find((pair) => pair.includes(classes[0]));
+  if (classes.length === 1) return classes[0] === 2 ? [1, 2] : yesNoPairOf(classes);
   return classes.length === 2 ? classes : undefined;
 }
 
