@@ -6,10 +6,13 @@ import type { Measurement } from '../operators/measurement.js';
 import { compileQuery } from '../qnode/on-numbers.js';
 import { type QNodeOptions, settingsOf } from '../qnode/options.js';
 import { isDifferentiable, Query } from '../qnode/query.js';
+import type { Random } from '../support/random.js';
 import type { Weights } from './comparison.js';
 
 export interface Running extends Pick<QNodeOptions, 'shots' | 'seed' | 'noise' | 'threads' | 'engine'> {
   readonly precision: Precision;
+  /** In place of the seed's stream. */
+  readonly random?: Random;
 }
 
 export type CircuitRun = (
@@ -25,7 +28,12 @@ export function simdEngineOf({ engine }: Running): 'native' | 'wasm' {
 /** A measurement of a circuit as a function of plain numbers by name. */
 export function circuitRun(who: string, circuit: Circuit, measurement: Measurement, running: Running): CircuitRun {
   const query = new Query(who, circuit, measurement, running);
-  const compiled = compileQuery(query, simdEngineOf(running), settingsOf(query, running), running.precision);
+  const compiled = compileQuery(
+    query,
+    simdEngineOf(running),
+    settingsOf(query, running, running.random),
+    running.precision,
+  );
   return (inputs, weights, forGradient) => {
     const values = query.arrays.map(({ name, role }) =>
       role === 'input' ? { data: inputs[name].data, shared: false } : { data: weights[name], shared: true },

@@ -12,6 +12,8 @@ import { checkChoice, checkNumber, checkOptions, checkRecord, describe } from '.
 import { openStored, type Stamp, type Stored } from '../support/format.js';
 import { checkMemory } from '../support/memory.js';
 import { PROGRESS_OPTIONS, type ProgressOptions } from '../support/progress.js';
+import type { Random } from '../support/random.js';
+import { warn } from '../support/warnings.js';
 import { filledTensor, valuesOf } from '../tfjs/tensor-data.js';
 import { type Comparison, differentiate, type Weights } from './comparison.js';
 import { byInversion, byOverlaps, byProjections } from './comparisons.js';
@@ -56,6 +58,8 @@ export class QuantumKernel {
       noise,
       weights: { ...checkRecord(this.#who, 'weights', options.weights ?? {}) } as Values,
     };
+    const stray = Object.keys(this.weights).find((name) => !circuit.weights.some((array) => array.name === name));
+    if (stray !== undefined) warn(this.#who, `the circuit has no weight ${describe(stray)}, so its value is not used`);
     this.comparison('float32');
   }
 
@@ -155,6 +159,22 @@ export class QuantumKernel {
     return this.#options.shots !== undefined;
   }
 
+  /** @internal Each entry is then measured alone. Other kernels compare embeddings, which keeps them semidefinite. */
+  get mayBeIndefinite(): boolean {
+    return this.#kind === 'fidelity' && (this.sampled || this.#options.noise !== undefined);
+  }
+
+  /** @internal */
+  get seed(): number | undefined {
+    return this.#options.seed;
+  }
+
+  /** @internal The same kernel at the start of its shots, which follow `seed` unless it has its own. */
+  seededBy(seed: number | undefined): QuantumKernel {
+    if (!this.sampled) return this;
+    return new QuantumKernel(this.#kind, this.#circuit, { ...this.#options, seed: this.seed ?? seed });
+  }
+
   /** @internal */
   gramOf(x: Table, y: Table | undefined, options: ProgressOptions): Promise<Float64Array> {
     return blockedGram(this.#who, this.comparison('float64'), x, y, this.readWeights(), options);
@@ -170,12 +190,16 @@ export class QuantumKernel {
 
   /** @internal */
   comparison(precision: Precision): Comparison {
-    const { gamma, ...options } = this.#options;
-    const [who, circuit, running] = [this.#who, this.#circuit, { ...options, precision }];
-    const byFidelity = options.shots === undefined && options.noise === undefined ? byOverlaps : byInversion;
-    this.#comparisons[precision] ??=
-      gamma === undefined ? byFidelity(who, circuit, running) : byProjections(who, circuit, running, gamma);
+    this.#comparisons[precision] ??= this.newComparison(precision);
     return this.#comparisons[precision];
+  }
+
+  /** @internal With `random`, its shots come from there. */
+  newComparison(precision: Precision, random?: Random): Comparison {
+    const { gamma, ...options } = this.#options;
+    const [who, circuit, running] = [this.#who, this.#circuit, { ...options, precision, random }];
+    if (gamma !== undefined) return byProjections(who, circuit, running, gamma);
+    return (this.mayBeIndefinite ? byInversion : byOverlaps)(who, circuit, running);
   }
 
   get #who(): string {

@@ -1,6 +1,6 @@
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples, rowLists, rowOf, type Table } from '../circuit/samples.js';
-import { checkInteger, checkOptions, checkRecord } from '../support/checks.js';
+import { checkBoolean, checkInteger, checkOptions, checkRecord } from '../support/checks.js';
 import { openStored, type Stamp, type Stored, storedRecord } from '../support/format.js';
 import type { Label } from '../support/labels.js';
 import { dot, range, sameList } from '../support/lists.js';
@@ -15,8 +15,10 @@ export interface MachineOptions {
   kernel: QuantumKernel;
   /** Approximates the Gram matrix from this many random samples (Nyström), for data too large for the whole one. */
   landmarks?: number;
-  /** Chooses the landmarks. */
+  /** Chooses the landmarks, and the shots of a kernel that has no seed of its own. */
   seed?: number;
+  /** Whether a Gram matrix that shots or noise made indefinite is repaired before the fit. By default it is. */
+  repair?: boolean;
 }
 
 /** Each output is a weighted sum of the kernel with the support samples, plus an intercept. */
@@ -47,10 +49,11 @@ export abstract class KernelMachine<Options extends MachineOptions> {
   /** @internal */
   constructor(name: string, options: Options, own: readonly (keyof Options & string)[]) {
     this.#name = name;
-    this.options = { ...checkOptions(name, options, ['kernel', 'landmarks', 'seed', ...own]) };
+    this.options = { ...checkOptions(name, options, ['kernel', 'landmarks', 'seed', 'repair', ...own]) };
     checkKernel(name, options.kernel);
     checkInteger(name, 'landmarks', options.landmarks ?? 1, { min: 1, max: MOST_DECOMPOSED });
     checkInteger(name, 'seed', options.seed ?? 0);
+    checkBoolean(name, 'repair', options.repair ?? true);
   }
 
   /** The samples that predictions depend on. */
@@ -63,7 +66,7 @@ export abstract class KernelMachine<Options extends MachineOptions> {
     return {
       ...stampOf(this.#name),
       kernel: (this.#fitted?.kernel ?? kernel).toJSON(),
-      options,
+      options: structuredClone(options),
       fit: structuredClone(this.#fitted?.fit),
     };
   }
@@ -106,17 +109,19 @@ export abstract class KernelMachine<Options extends MachineOptions> {
     options: ProgressOptions,
     solve: (training: TrainingKernel) => Promise<Omit<Fit, 'support'>>,
   ): Promise<this> {
-    const [who, { landmarks, seed }] = [this.#name, this.options];
+    const [who, { landmarks, seed, repair = true }] = [this.#name, this.options];
     checkOptions(`${who}.fit`, options, PROGRESS_OPTIONS);
-    const kernel = this.options.kernel.withWeights(this.options.kernel.readWeights());
+    const kernel = this.options.kernel.withWeights(this.options.kernel.readWeights()).seededBy(seed);
+    const fitting = { who, kernel, repair: repair && kernel.mayBeIndefinite, progress: options };
     const training = await (landmarks === undefined
-      ? wholeKernel(who, kernel, samples, options)
-      : nystromKernel(who, kernel, samples, landmarks, createRandom(who, seed), options));
+      ? wholeKernel(fitting, samples)
+      : nystromKernel(fitting, samples, landmarks, createRandom(who, seed)));
     const { coefficients, ...rest } = await solve(training);
     const needed = range(training.basis.count).filter((index) => coefficients.some((row) => row[index] !== 0));
     const used = needed.length > 0 ? needed : [0];
     this.#fitted = {
-      kernel,
+      // Its shots start afresh, as those of a stored copy do.
+      kernel: kernel.seededBy(seed),
       fit: {
         support: rowLists(pickRows(training.basis, used)),
         coefficients: coefficients.map((row) => used.map((index) => row[index])),

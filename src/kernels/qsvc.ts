@@ -1,6 +1,7 @@
 import type { Numbers } from '../circuit/expressions/values.js';
 import { checkNumber, checkRecord, describe } from '../support/checks.js';
 import type { Stored } from '../support/format.js';
+import { readLabelsAs } from '../support/label-kinds.js';
 import { accuracyOf, type Classes, classesOf, type Label, type Labels, readLabels } from '../support/labels.js';
 import { pairsOf, range } from '../support/lists.js';
 import { type ProgressOptions, ProgressReporter } from '../support/progress.js';
@@ -31,23 +32,26 @@ export function readPenalty(
   };
 }
 
+/** A plain copy, which JSON keeps. */
+function readClassWeights(given: unknown): QSVCOptions['classWeights'] {
+  if (given === 'balanced') return given;
+  const weights = checkRecord(WHO, "classWeights, if not 'balanced',", given);
+  return Object.fromEntries(
+    (weights instanceof Map ? [...weights] : Object.entries(weights)).map(([label, weight]) => [
+      label,
+      checkNumber(WHO, `the weight of ${describe(label)}`, weight, { above: 0 }),
+    ]),
+  );
+}
+
 function weightsOf({ classes, indices }: Classes, given: QSVCOptions['classWeights'] = {}): number[] {
   if (given === 'balanced')
     return classes.map(
       (_, label) => indices.length / classes.length / indices.filter((index) => index === label).length,
     );
-  const unknown = Object.keys(checkRecord(WHO, "classWeights, if not 'balanced',", given)).find(
-    (name) => !classes.map(String).includes(name),
-  );
+  const unknown = Object.keys(given).find((name) => !classes.map(String).includes(name));
   if (unknown !== undefined) throw new RangeError(`${WHO}: classWeights names ${describe(unknown)}, which is no label`);
-  return classes.map((label) =>
-    checkNumber(
-      WHO,
-      `the weight of ${describe(label)}`,
-      Object.hasOwn(given, String(label)) ? given[String(label)] : 1,
-      { above: 0 },
-    ),
-  );
+  return classes.map((label) => (Object.hasOwn(given, String(label)) ? given[String(label)] : 1));
 }
 
 /**
@@ -61,6 +65,7 @@ export class QSVC<Item extends Label = Label> extends KernelMachine<QSVCOptions>
   constructor(options: QSVCOptions) {
     super(WHO, options, ['c', 'tolerance', 'classWeights']);
     readPenalty(WHO, options);
+    if (options.classWeights !== undefined) this.options.classWeights = readClassWeights(options.classWeights);
   }
 
   static fromJSON(json: Stored<MachineJson>): QSVC {
@@ -127,7 +132,7 @@ export class QSVC<Item extends Label = Label> extends KernelMachine<QSVCOptions>
   }
 
   /** The accuracy. */
-  async score(X: Numbers, y: Labels<Item>, options: ProgressOptions = {}): Promise<number> {
-    return accuracyOf(readLabels(WHO, y, this.readSamples(X).count), await this.predict(X, options));
+  async score(X: Numbers, y: Labels, options: ProgressOptions = {}): Promise<number> {
+    return accuracyOf(readLabelsAs(WHO, y, this.readSamples(X).count, this.classes), await this.predict(X, options));
   }
 }

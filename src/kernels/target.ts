@@ -1,8 +1,18 @@
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { pickRows, rowOf, type Table } from '../circuit/samples.js';
 import { checkBoolean, checkChoice, shapeText } from '../support/checks.js';
-import { classesOf, type Labels, readLabels, readTargets } from '../support/labels.js';
+import { labelsText } from '../support/label-kinds.js';
+import {
+  classesOf,
+  distinctLabels,
+  type Label,
+  type Labels,
+  labelsOfRows,
+  readLabelRows,
+  readTargets,
+} from '../support/labels.js';
 import { range, sameList } from '../support/lists.js';
+import { warn } from '../support/warnings.js';
 
 export interface TargetOptions {
   /** By default labels are classes, unless they are numbers other than 0, 1, …, k − 1. Those are used as they are. */
@@ -35,29 +45,40 @@ function classFactor(indices: readonly number[], classes: number, balanced: bool
   );
 }
 
+/** Numbers are classes if they count from 0. Where the other reading is as likely and gives another result, it warns. */
+function guessLabelType(who: string, labels: readonly Label[], { centered }: TargetOptions): 'class' | 'number' {
+  const distinct = distinctLabels(labels) as number[];
+  if (distinct.length === 1 || labels.some((label) => typeof label !== 'number')) return 'class';
+  const type = sameList(distinct, range(distinct.length)) ? 'class' : 'number';
+  const isDoubtful =
+    distinct.length === 2
+      ? type === 'number' && !centered && distinct[0] !== -distinct[1]
+      : distinct.every(Number.isInteger) && (type === 'class') === (distinct.length === labels.length);
+  if (isDoubtful) {
+    const reading = type === 'class' ? 'classes' : 'real targets, not as classes';
+    warn(who, `the labels ${labelsText(distinct)} are read as ${reading}; pass labelType: 'class' or 'number'`);
+  }
+  return type;
+}
+
 export function readTarget(who: string, goal: Goal, count: number, options: TargetOptions): Target {
   const balanced = checkBoolean(who, 'balanced', options.balanced ?? false);
   checkBoolean(who, 'centered', options.centered ?? false);
   if (typeof goal === 'object' && goal !== null && 'target' in goal) {
+    if (balanced || options.labelType !== undefined)
+      throw new TypeError(`${who}: balanced and labelType are for labels, and cannot go with a target matrix`);
     const { shape, data } = readNumbers(who, 'target', goal.target);
     if (sameList(shape, [count, count])) return { data, count, factored: false };
     throw new RangeError(
       `${who}: the target for ${count} samples must have shape [${count}, ${count}], got ${shapeText(shape)}`,
     );
   }
-  const labels = readLabels(who, goal, count);
-  const distinct = new Set(labels);
-  const looksLikeClasses =
-    balanced ||
-    distinct.size === 1 ||
-    labels.some((label) => typeof label !== 'number') ||
-    range(distinct.size).every((label) => distinct.has(label));
-  if (
-    checkChoice(who, 'labelType', options.labelType ?? (looksLikeClasses ? 'class' : 'number'), ['class', 'number']) ===
-    'number'
-  ) {
+  const rows = readLabelRows(who, goal, count);
+  const labels = labelsOfRows(who, rows);
+  const type = options.labelType ?? (balanced || rows[0].length > 1 ? 'class' : guessLabelType(who, labels, options));
+  if (checkChoice(who, 'labelType', type, ['class', 'number']) === 'number') {
     if (balanced) throw new RangeError(`${who}: balanced is for classes, not for numbers`);
-    return { data: Float64Array.from(readTargets(who, labels, count)), count, factored: true };
+    return { data: Float64Array.from(readTargets(who, rows, count)), count, factored: true };
   }
   const { classes, indices } = classesOf(who, labels);
   return { data: classFactor(indices, classes.length, balanced), count, factored: true };

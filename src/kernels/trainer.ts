@@ -1,10 +1,14 @@
 import { adam } from '../../optim/gradient-rules.js';
+import { readCheckpoint } from '../../optim/loop/checkpoint.js';
 import type { CostContext, Objective } from '../../optim/loop/objective.js';
 import type { MinimizeResult } from '../../optim/loop/options.js';
+import { drawStream } from '../../optim/loop/streams.js';
+import { readMethod } from '../../optim/methods/by-name.js';
 import { minimizeSteered } from '../../optim/minimize.js';
 import type { MinimizeOptions } from '../../optim/options.js';
 import type { Numbers } from '../circuit/expressions/values.js';
 import { pickRows, readSamples } from '../circuit/samples.js';
+import { IterationShots } from '../qnode/iteration-shots.js';
 import {
   batchAt,
   checkResumable,
@@ -17,6 +21,7 @@ import {
 } from '../qnode/training.js';
 import { WeightLayout } from '../qnode/weight-layout.js';
 import { checkInteger, checkNumber, checkOptions } from '../support/checks.js';
+import { createRandom, drawSeed } from '../support/random.js';
 import { warn } from '../support/warnings.js';
 import { alignmentOf } from './alignment.js';
 import { differentiate } from './comparison.js';
@@ -94,22 +99,22 @@ export async function alignKernel(
   const own = layout.weights.every(({ name }) => Object.hasOwn(kernel.weights, name))
     ? layout.weights.map(({ name }) => [name, kernel.weights[name]])
     : undefined;
-  const first = readStart(WHO, layout, start ?? (own ? Object.fromEntries(own) : 'random'), options.seed);
+  // The start and all shots follow from the run's stream, which a checkpoint keeps, so even an unseeded run resumes exactly.
+  const seed = running.seed ?? readMethod(running.method ?? 'lbfgsb').seed ?? drawSeed(createRandom(WHO));
+  const stream = running.resume === undefined ? drawStream(WHO, seed) : readCheckpoint(running.resume).stream;
+  const first = readStart(WHO, layout, start ?? (own ? Object.fromEntries(own) : 'random'), running.seed ?? stream);
+  const shots = new IterationShots(WHO, kernel.seed);
+  const comparison = kernel.sampled ? kernel.newComparison('float64', shots.random) : kernel.comparison('float64');
 
   function evaluate(
     x: readonly number[],
     context: CostContext,
     forGradient: boolean,
   ): { cost: number; gradient: number[] } {
+    shots.enter(context);
     const indices = batchAt(WHO, samples.count, size, context);
     const weights = Object.fromEntries(layout.batchOf([x]).map(({ data }, index) => [arrays[index].name, data]));
-    const { matrix, pullBack } = differentiate(
-      kernel.comparison('float64'),
-      pickRows(samples, indices),
-      undefined,
-      weights,
-      forGradient,
-    );
+    const { matrix, pullBack } = differentiate(comparison, pickRows(samples, indices), undefined, weights, forGradient);
     const { value, writeGradient } = alignmentOf(() => matrix, targetOfBatch(target, indices), centered);
     const cost = x.reduce((sum, weight) => sum + l1 * Math.abs(weight) + l2 * weight * weight, -value);
     if (!forGradient) return { cost, gradient: [] };
@@ -128,7 +133,10 @@ export async function alignKernel(
     unflatten: (x) => layout.unflatten(x),
   };
   async function alignmentAt(x: readonly number[]): Promise<number> {
-    const gram = await kernel.withWeights(layout.unflatten(x)).gramOf(samples, undefined, { progressBar: false });
+    const gram = await kernel
+      .withWeights(layout.unflatten(x))
+      .seededBy(stream)
+      .gramOf(samples, undefined, { progressBar: false });
     return alignmentOf(() => gram, target, centered).value;
   }
 
@@ -136,12 +144,13 @@ export async function alignKernel(
   const initialAlignment = await alignmentAt(first);
   const stopping = new EarlyStopping(WHO, { patience, minImprovement, resume: running.resume });
   const onIteration = stopping.before(running.onIteration);
-  const defaults = objective.noisy
-    ? ({ method: adam({ learningRate: 0.05 }), maxIterations: 200 } as const)
-    : { maxIterations: 100 };
+  const {
+    method = objective.noisy ? adam({ learningRate: 0.05 }) : undefined,
+    maxIterations = objective.noisy ? 200 : 100,
+  } = running;
   const result = await minimizeSteered(
     objective,
-    { ...defaults, ...running, start: first, onIteration, label: 'Alignment' },
+    { ...running, method, maxIterations, seed, start: first, onIteration, label: 'Alignment' },
     { hasStopped: stopping.hasStopped },
   );
   if (start === 'zeros' && result.x.every((weight) => Math.abs(weight) < 1e-9) && running.maxIterations !== 0)

@@ -9,10 +9,8 @@ import { warn } from '../support/warnings.js';
 import { concentrationWarning, decompose } from './analysis.js';
 import { checkGramSize } from './gram.js';
 import type { QuantumKernel } from './kernel.js';
+import { directionsAbove, noiseFloor, repaired, unrepaired } from './repair.js';
 import type { KernelRows } from './smo.js';
-
-/** Directions in which the landmarks' kernel is this much below its largest are noise. */
-const RANK_TOLERANCE = 1e-10;
 
 export interface TrainingKernel extends KernelRows {
   /** The samples that predictions compare with. */
@@ -29,52 +27,50 @@ function solveShifted(matrix: Matrix, alpha: number, right: Matrix): Matrix {
   return (cholesky?.isPositiveDefinite() ? cholesky : new LuDecomposition(matrix)).solve(right);
 }
 
-async function squareGram(
-  who: string,
-  kernel: QuantumKernel,
-  samples: Table,
-  options: ProgressOptions,
-): Promise<Table> {
-  const data = await kernel.gramOf(samples, undefined, options);
+/** What a fit asks for. */
+export interface Fitting {
+  readonly who: string;
+  readonly kernel: QuantumKernel;
+  readonly repair: boolean;
+  readonly progress: ProgressOptions;
+}
+
+async function squareGram({ who, kernel, progress }: Fitting, samples: Table): Promise<Table> {
+  const data = await kernel.gramOf(samples, undefined, progress);
   const warning = concentrationWarning(data);
   if (warning) warn(who, warning);
   return { data, count: samples.count };
 }
 
-export async function wholeKernel(
-  who: string,
-  kernel: QuantumKernel,
-  samples: Table,
-  options: ProgressOptions,
-): Promise<TrainingKernel> {
-  checkGramSize(who, samples.count, samples.count, 8, ' (the landmarks option avoids it)');
-  const gram = await squareGram(who, kernel, samples, options);
+export async function wholeKernel(fitting: Fitting, samples: Table): Promise<TrainingKernel> {
+  checkGramSize(fitting.who, samples.count, samples.count, 8, ' (the landmarks option avoids it)');
+  const measured = await squareGram(fitting, samples);
+  const { gram, project } = fitting.repair ? repaired(measured) : unrepaired(measured);
   return {
     basis: samples,
     diagonal: Float64Array.from(range(gram.count), (index) => gram.data[index * (gram.count + 1)]),
     row: (sample) => rowOf(gram, sample),
-    toBasis: (coefficients) => Array.from(coefficients),
+    toBasis: (coefficients) => project(Array.from(coefficients)),
     ridge: (targets, alpha) =>
-      solveShifted(new Matrix(rowLists(gram)), alpha, Matrix.columnVector([...targets])).to1DArray(),
+      project(solveShifted(new Matrix(rowLists(gram)), alpha, Matrix.columnVector([...targets])).to1DArray()),
   };
 }
 
 /** K ≈ Φ Φᵀ, where Φ = K(X, landmarks) · K(landmarks)^(−1/2). */
 export async function nystromKernel(
-  who: string,
-  kernel: QuantumKernel,
+  fitting: Fitting,
   samples: Table,
   landmarks: number,
   random: Random,
-  options: ProgressOptions,
 ): Promise<TrainingKernel> {
+  const { who, kernel, repair, progress } = fitting;
   checkGramSize(who, samples.count, landmarks, 32);
   const basis = pickRows(samples, shuffled(range(samples.count), random).slice(0, landmarks));
-  const { values, vectors } = decompose(new Matrix(rowLists(await squareGram(who, kernel, basis, options))));
-  const kept = range(values.length).filter((index) => values[index] > RANK_TOLERANCE * Math.max(...values));
+  const { values, vectors } = decompose(new Matrix(rowLists(await squareGram(fitting, basis))));
+  const kept = directionsAbove(values, repair ? noiseFloor(values) : 0);
   const whitening = vectors.subMatrixColumn(kept).mulRowVector(kept.map((index) => values[index] ** -0.5));
   const features = new Matrix(
-    rowLists({ data: await kernel.gramOf(samples, basis, options), count: samples.count }),
+    rowLists({ data: await kernel.gramOf(samples, basis, progress), count: samples.count }),
   ).mmul(whitening);
   const rows = range(samples.count).map((sample) => Float64Array.from(features.getRow(sample)));
 

@@ -8,6 +8,7 @@ import type { Stencil } from '../gradients/stencil.js';
 import { type Mitigation, readMitigation } from '../mitigation/extrapolation.js';
 import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
 import { createRandom, type Random } from '../support/random.js';
+import { warn } from '../support/warnings.js';
 import type { Query } from './query.js';
 
 export const GRADIENTS = ['adjoint', 'backprop', 'parameterShift', 'finiteDiff', 'spsa'] as const;
@@ -90,6 +91,10 @@ export function settingsOf(
   const gradient = asked !== 'auto' ? asked : shots ? 'parameterShift' : 'adjoint';
   const stencil = stencilOf(query, gradient, options, random);
 
+  if (options.step !== undefined && gradient !== 'finiteDiff' && gradient !== 'spsa')
+    warn(who, `step is for 'finiteDiff' and 'spsa', and has no effect on '${gradient}'`);
+  if (options.directions !== undefined && gradient !== 'spsa')
+    warn(who, `directions is for 'spsa', and has no effect on '${gradient}'`);
   if (shots && !stencil) {
     throw new Error(
       `${who}: ${gradient} needs the exact state, so it cannot be used with shots; use 'parameterShift', 'finiteDiff' or 'spsa'`,

@@ -7,6 +7,7 @@ import { checkChoice, checkInteger, checkNumber, isList, plural } from '../suppo
 import { range } from '../support/lists.js';
 import { PROGRESS_OPTIONS } from '../support/progress.js';
 import { createRandom, shuffled } from '../support/random.js';
+import { warn } from '../support/warnings.js';
 import type { WeightLayout } from './weight-layout.js';
 
 /** The options of `minimize` that a trainer passes on. */
@@ -66,9 +67,11 @@ export class EarlyStopping {
   private readonly patience: number;
   private readonly minImprovement: number;
 
-  constructor(who: string, { patience, minImprovement = 1e-4, resume }: PatienceOptions & Pick<LoopOptions, 'resume'>) {
+  constructor(who: string, { patience, minImprovement, resume }: PatienceOptions & Pick<LoopOptions, 'resume'>) {
     this.patience = patience === undefined ? Infinity : checkInteger(who, 'patience', patience, { min: 1 });
-    this.minImprovement = checkNumber(who, 'minImprovement', minImprovement, { min: 0 });
+    this.minImprovement = checkNumber(who, 'minImprovement', minImprovement ?? 1e-4, { min: 0 });
+    if (minImprovement !== undefined && patience === undefined)
+      warn(who, 'minImprovement has no effect without patience');
     for (const cost of resume === undefined ? [] : readCheckpoint(resume).history.slice(1)) this.note(cost);
   }
 
