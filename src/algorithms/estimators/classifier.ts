@@ -1,8 +1,21 @@
 import type { Numbers } from '../../circuit/expressions/values.js';
 import { rowLists } from '../../circuit/samples.js';
-import { checkList } from '../../support/checks.js';
+import { checkList, describe } from '../../support/checks.js';
 import type { Stored } from '../../support/format.js';
-import { accuracyOf, classesOf, type Label, type Labels, readLabels } from '../../support/labels.js';
+import { labelsText, readLabelsAs } from '../../support/label-kinds.js';
+import {
+  accuracyOf,
+  type Classes,
+  classesOf,
+  distinctLabels,
+  type Label,
+  type Labels,
+  positionsOf,
+  readLabelRows,
+  readLabels,
+} from '../../support/labels.js';
+import { sameList } from '../../support/lists.js';
+import { warn } from '../../support/warnings.js';
 import { Estimator, type EstimatorJson, type EstimatorOptions, type FitOptions, type Task } from './estimator.js';
 
 const WHO = 'VariationalClassifier';
@@ -12,6 +25,22 @@ function softmax(scores: readonly number[]): number[] {
   const powers = scores.map((score) => Math.exp(score - largest));
   const total = powers.reduce((sum, power) => sum + power);
   return powers.map((power) => power / total);
+}
+
+/** The classes of a warm start: the fitted ones, unless the labels are a full set of others, which take over their outputs. */
+function classesAfter(fitted: Label[], y: Labels, samples: number): Classes {
+  const rows = readLabelRows(WHO, y, samples);
+  const own = distinctLabels(rows.flat());
+  if (rows[0].length === 1 && own.length === fitted.length && !sameList(own, fitted)) {
+    warn(WHO, `the classes ${labelsText(own)} go on from the weights of ${labelsText(fitted)}, in that order`);
+    return classesOf(WHO, rows.flat());
+  }
+  const labels = readLabelsAs(WHO, rows, samples, fitted);
+  const indices = positionsOf(labels, fitted);
+  if (!indices.includes(-1)) return { classes: fitted, indices };
+  throw new RangeError(
+    `${WHO}: a warm start keeps the classes ${labelsText(fitted)}, and got ${describe(labels[indices.indexOf(-1)])}; fit afresh to add a class`,
+  );
 }
 
 /**
@@ -36,8 +65,8 @@ export class VariationalClassifier<Item extends Label = Label> extends Estimator
   }
 
   async fit(X: Numbers, y: Labels<Item>, options: FitOptions = {}): Promise<this> {
-    const taskFor = (samples: number): Task<Label[]> => {
-      const { classes, indices } = classesOf(WHO, readLabels(WHO, y, samples));
+    const taskFor = (samples: number, kept?: Label[]): Task<Label[]> => {
+      const { classes, indices } = kept ? classesAfter(kept, y, samples) : classesOf(WHO, readLabels(WHO, y, samples));
       return {
         targets: classes,
         loss: (sample, scores, slopes) => {
@@ -62,9 +91,9 @@ export class VariationalClassifier<Item extends Label = Label> extends Estimator
   }
 
   /** The accuracy. */
-  async score(X: Numbers, y: Labels<Item>): Promise<number> {
+  async score(X: Numbers, y: Labels): Promise<number> {
     const predicted = await this.predict(X);
-    return accuracyOf(readLabels(WHO, y, predicted.length), predicted);
+    return accuracyOf(readLabelsAs(WHO, y, predicted.length, this.classes), predicted);
   }
 
   /** @internal */

@@ -1,6 +1,6 @@
 import { adam } from '../../../optim/gradient-rules.js';
 import type { NestedNumbers } from '../../../optim/loop/objective.js';
-import { NoiseModel } from '../../circuit/channels/noise-model.js';
+import { checkNoise, NoiseModel } from '../../circuit/channels/noise-model.js';
 import { Circuit, checkCircuit } from '../../circuit/circuit.js';
 import type { CircuitJson } from '../../circuit/circuit-json.js';
 import { type Numbers, readNumbers } from '../../circuit/expressions/values.js';
@@ -8,14 +8,22 @@ import { readSamples, type Table } from '../../circuit/samples.js';
 import type { Float64Options } from '../../qnode/float64-runner.js';
 import { QNODE_OPTIONS } from '../../qnode/options.js';
 import { PATIENCE_OPTIONS, RUN_OPTIONS } from '../../qnode/training.js';
-import { checkInteger, checkNumber, checkOptions, checkRecord } from '../../support/checks.js';
+import { checkBoolean, checkInteger, checkNumber, checkOptions, checkRecord } from '../../support/checks.js';
 import { openStored, type Stamp, type Stored, storedRecord } from '../../support/format.js';
 import { sizeOf } from '../../support/lists.js';
 import { nearZero, picked, runVariational, type VariationalOptions, type VariationalResult } from '../runner.js';
 import { defaultCircuit } from './default-circuit.js';
 import { type Loss, Network } from './network.js';
+import { type Fitted, isWarmStart, type WarmStartOptions } from './warm-start.js';
 
 const START_SPREAD = 0.5;
+const FIT_OPTIONS = [
+  ...RUN_OPTIONS.filter((key) => key !== 'seed'),
+  ...PATIENCE_OPTIONS,
+  'start',
+  'warmStart',
+  'batchSize',
+] as const;
 
 export interface EstimatorOptions extends Float64Options {
   /** A circuit with one input, which gets the features as they are. By default they are standardized and uploaded in layers. */
@@ -28,7 +36,7 @@ export interface EstimatorOptions extends Float64Options {
 }
 
 /** The options of `minimize`, and a start. */
-export interface FitOptions extends Omit<VariationalOptions, keyof Float64Options> {
+export interface FitOptions extends Omit<VariationalOptions, keyof Float64Options>, WarmStartOptions {
   /** Each iteration uses this many samples. The default method is then Adam for 300 iterations, and otherwise L-BFGS-B for 100. */
   batchSize?: number;
 }
@@ -54,7 +62,7 @@ export abstract class Estimator<Targets> {
   training: VariationalResult | undefined;
   readonly #name: string;
   readonly #options: EstimatorOptions;
-  #fitted: { network: Network; values: Record<string, NestedNumbers>; targets: Targets } | undefined;
+  #fitted: Fitted<Targets> | undefined;
 
   /** @internal */
   constructor(name: string, options: EstimatorOptions) {
@@ -69,7 +77,12 @@ export abstract class Estimator<Targets> {
     for (const [what, count] of Object.entries({ qubits, layers })) checkInteger(name, what, count ?? 1, { min: 1 });
     checkNumber(name, 'l2', l2, { min: 0 });
     this.#name = name;
-    this.#options = { ...options, ...(circuit !== undefined && { circuit: checkCircuit(name, circuit).copy() }) };
+    const noise = checkNoise(name, options.noise);
+    this.#options = {
+      ...options,
+      ...(circuit !== undefined && { circuit: checkCircuit(name, circuit).copy() }),
+      ...(noise && { noise: NoiseModel.fromJSON(noise.toJSON()) }),
+    };
   }
 
   /** The fitted circuit, with its weights bound and its input left. */
@@ -124,28 +137,39 @@ export abstract class Estimator<Targets> {
   }
 
   /** @internal A fit that fails or is cancelled leaves the earlier one. */
-  protected async fitWith(X: Numbers, taskFor: (samples: number) => Task<Targets>, options: FitOptions): Promise<this> {
+  protected async fitWith(
+    X: Numbers,
+    taskFor: (samples: number, kept?: Targets) => Task<Targets>,
+    options: FitOptions,
+  ): Promise<this> {
     const [who, { circuit, seed, l2 = 1e-4 }] = [this.#name, this.#options];
-    checkOptions(`${who}.fit`, options, [
-      ...RUN_OPTIONS.filter((key) => key !== 'seed'),
-      ...PATIENCE_OPTIONS,
-      'start',
-      'batchSize',
-    ]);
+    checkOptions(`${who}.fit`, options, FIT_OPTIONS);
     const features = circuit?.inputs[0]?.size ?? sizeOf(readNumbers(who, 'X', X).shape.slice(1));
-    const samples = readSamples(who, 'X', X, features);
-    const { targets, loss } = taskFor(samples.count);
-    const network = this.#networkOf(circuit ?? defaultCircuit(who, samples, this.#options), targets);
+    checkBoolean(who, 'warmStart', options.warmStart ?? false);
+    const kept =
+      this.#fitted && isWarmStart(who, this.#fitted, this.training, features, options) ? this.#fitted : undefined;
+    const samples = readSamples(who, 'X', X, kept?.network.features ?? features);
+    const { targets, loss } = taskFor(samples.count, kept?.targets);
+    const network = this.#networkOf(
+      kept?.network.circuit ?? circuit ?? defaultCircuit(who, samples, this.#options),
+      targets,
+    );
     const batchSize = checkInteger(who, 'batchSize', options.batchSize ?? samples.count, { min: 1 });
     const objective = network.objective(samples, loss, { batchSize, l2 });
     const defaults = objective.noisy
       ? { method: adam({ learningRate: 0.05 }), maxIterations: 300 }
       : { maxIterations: 100 };
-    const start = options.start ?? nearZero(who, objective.elements.length, START_SPREAD, seed);
-    const training = await runVariational(who, objective, { ...defaults, ...options, start, seed });
+    const start = options.start ?? kept?.values ?? nearZero(who, objective.elements.length, START_SPREAD, seed);
+    const training = await runVariational(who, objective, {
+      ...defaults,
+      ...picked(options, FIT_OPTIONS),
+      start,
+      seed,
+    });
     options.signal?.throwIfAborted();
     this.training = training;
-    this.#fitted = { network, values: training.values, targets };
+    // A new network starts its shots afresh, as that of a stored copy does.
+    this.#fitted = { network: this.#networkOf(network.circuit, targets), values: training.values, targets };
     return this;
   }
 
@@ -159,7 +183,7 @@ export abstract class Estimator<Targets> {
     return new Network(this.#name, circuit, this.outputCount(targets), picked(this.#options, QNODE_OPTIONS));
   }
 
-  #fit(): { network: Network; values: Record<string, NestedNumbers>; targets: Targets } {
+  #fit(): Fitted<Targets> {
     if (!this.#fitted) throw new Error(`${this.#name}: it has not been fitted; await fit(X, y) first`);
     return this.#fitted;
   }

@@ -23,9 +23,9 @@ export class VariationalRegressor extends Estimator<Scaler> {
   }
 
   async fit(X: Numbers, y: Labels<number>, options: FitOptions = {}): Promise<this> {
-    const taskFor = (samples: number): Task<Scaler> => {
+    const taskFor = (samples: number, kept?: Scaler): Task<Scaler> => {
       const column = readTargets(WHO, y, samples).map((target) => [target]);
-      const scaler = Scaler.standard(column);
+      const scaler = kept ?? Scaler.standard(column);
       const scaled = scaler.transform(column).flat();
       return {
         targets: scaler,
