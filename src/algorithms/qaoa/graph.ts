@@ -1,3 +1,4 @@
+import type { Numbers } from '../../circuit/expressions/values.js';
 import {
   checkBoolean,
   checkInteger,
@@ -8,6 +9,7 @@ import {
   isList,
   isRecord,
 } from '../../support/checks.js';
+import { isAdjacency, listsOfAdjacency } from './adjacency.js';
 
 const [MOST_NODES, MOST_EDGES] = [100_000, 1_000_000];
 
@@ -35,6 +37,12 @@ export type GraphSource<Id extends NodeId = NodeId> =
       /** For a cycle: whether all edges, or each, can be walked both ways. */
       readonly undirected?: boolean | readonly boolean[];
     }
+  | {
+      readonly nodes?: readonly Id[];
+      readonly nodeWeights?: readonly number[];
+      /** Each entry is the weight of the edge from its row to its column, or 0 for none. */
+      readonly adjacency: Numbers;
+    }
   | GraphologyGraph;
 
 /** Between the nodes at two positions. */
@@ -56,11 +64,18 @@ function listsOf(
   who: string,
   source: unknown,
 ): { nodes?: unknown; nodeWeights?: unknown; edges?: unknown; undirected?: unknown } {
-  if (isList(source)) return { edges: source };
+  if (isList(source)) return isAdjacency(who, source) ? listsOfAdjacency(who, source, undefined) : { edges: source };
   if (!isRecord(source))
     throw new TypeError(
-      `${who}: the graph must be a list of edges, { nodes, edges } or a graphology graph, got ${describe(source)}`,
+      `${who}: the graph must be a list of edges, { nodes, edges }, { adjacency } or a graphology graph, got ${describe(source)}`,
     );
+  if (typeof source.dataSync === 'function')
+    throw new TypeError(`${who}: a tensor is no list of edges; pass a matrix as { adjacency }`);
+  if (source.adjacency !== undefined) {
+    const { adjacency, nodes, nodeWeights } = checkOptions(who, source, ['nodes', 'nodeWeights', 'adjacency']);
+    const names = nodes === undefined ? undefined : checkList(who, 'the nodes', nodes);
+    return { ...listsOfAdjacency(who, adjacency, names), nodeWeights };
+  }
   if (typeof source.extremities !== 'function')
     return checkOptions(who, source, ['nodes', 'nodeWeights', 'edges', 'undirected']);
   const graph = source as unknown as GraphologyGraph;
@@ -87,6 +102,8 @@ export function readGraph<Id extends NodeId>(who: string, source: GraphSource<Id
     throw new TypeError(`${who}: edge ${index} must be [from, to] or [from, to, weight], got ${describe(edge)}`);
   });
   checkInteger(who, 'the number of edges', edges.length, { max: MOST_EDGES });
+  if (isList(undirected) && undirected.length !== edges.length)
+    throw new RangeError(`${who}: there are ${edges.length} edges, and undirected has ${undirected.length}`);
   const mentioned = [...new Set(edges.flatMap((edge) => edge.slice(0, 2)))];
   if (mentioned.every((id) => typeof id === 'number')) mentioned.sort((a, b) => a - b);
   const nodes = checkList(who, 'the nodes', lists.nodes ?? mentioned).map((id) => checkId(who, id));

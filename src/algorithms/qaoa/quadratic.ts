@@ -2,6 +2,8 @@
 import { type Numbers, readNumbers } from '../../circuit/expressions/values.js';
 import { checkInteger, checkList, checkNumber, checkOptions, describe, shapeText } from '../../support/checks.js';
 import { chunked } from '../../support/lists.js';
+import { warn } from '../../support/warnings.js';
+import { readingOf } from './adjacency.js';
 import { type GraphSource, listsOfGraph, type NodeId, readGraph } from './graph.js';
 import { type Bits, Ising } from './ising.js';
 import { Problem } from './problem.js';
@@ -68,6 +70,12 @@ export function ising(options: {
   const who = 'ising';
   checkOptions(who, options, ['fields', 'couplings']);
   const fields = checkList(who, 'fields', options.fields ?? []).map((field) => checkNumber(who, 'each field', field));
+  const { kind, isGuess } = readingOf(options.couplings);
+  if (kind === 'matrix')
+    throw new TypeError(
+      `${who}: couplings looks like a matrix; list each coupling as [i, j, J], and leave out those of 0`,
+    );
+  if (isGuess) warn(who, 'the rows of couplings are read as [i, j, J], and not as a matrix');
   const couplings = checkList(who, 'couplings', options.couplings ?? []).map((coupling, index) => {
     if (!Array.isArray(coupling) || coupling.length !== 3)
       throw new TypeError(`${who}: coupling ${index} must be [i, j, J], got ${describe(coupling)}`);
