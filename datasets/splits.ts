@@ -2,6 +2,7 @@ import { checkBoolean, checkInteger, checkNumber, checkOptions, plural } from '.
 import { groupBy, range } from '../src/support/lists.js';
 import { checkMemory } from '../src/support/memory.js';
 import { createRandom, shuffled } from '../src/support/random.js';
+import { warn } from '../src/support/warnings.js';
 import { checkDataset, type LabelledRows, subset } from './dataset.js';
 
 export interface Split<Data> {
@@ -11,7 +12,7 @@ export interface Split<Data> {
 
 interface SamplingOptions {
   seed?: number;
-  /** Whether each part keeps the classes' proportions. By default it does, when the data set has `classNames`. */
+  /** Whether each part keeps the classes' proportions. By default it does, when the data set has `classNames` and is shuffled. */
   stratify?: boolean;
   /** False keeps the samples in order, as a time series needs. */
   shuffle?: boolean;
@@ -55,6 +56,20 @@ function splitOf<Data extends LabelledRows>(data: Data, order: readonly number[]
   return { train: subset(data, part(false)), test: subset(data, part(true)) };
 }
 
+/** Samples that are sorted by class, and split in order, can leave a class with nothing to train on. */
+function warnOfLostClass(who: string, splits: readonly Split<LabelledRows>[], options: SamplingOptions): void {
+  if (options.shuffle !== false || options.stratify !== undefined) return;
+  const losesClass = ({ train, test }: Split<LabelledRows>): boolean => {
+    const seen = new Set(train.labels);
+    return Boolean(train.classNames?.length) && test.labels.some((label) => !seen.has(label));
+  };
+  if (splits.some(losesClass))
+    warn(
+      who,
+      'a class is missing from a training part, since unshuffled splits are not stratified; pass stratify: true or false',
+    );
+}
+
 /** Shares `total` in proportion to `sizes` by largest remainder, leaving each stratum a sample to train on if it can. */
 function apportion(total: number, sizes: readonly number[]): number[] {
   const all = sizes.reduce((sum, size) => sum + size, 0);
@@ -90,11 +105,13 @@ export function trainTestSplit<Data extends LabelledRows>(data: Data, options: S
     held,
     strata.map((stratum) => stratum.length),
   );
-  return splitOf(
+  const split = splitOf(
     data,
     order,
     strata.flatMap((stratum, index) => stratum.slice(stratum.length - shares[index])),
   );
+  warnOfLostClass(who, [split], options);
+  return split;
 }
 
 /**
@@ -116,5 +133,7 @@ export function kFold<Data extends LabelledRows>(data: Data, options: KFoldOptio
     const turns = stratum.map(() => dealt++ % folds).sort((a, b) => a - b);
     for (const [position, fold] of turns.entries()) held[fold].push(stratum[position]);
   }
-  return held.map((test) => splitOf(data, order, test));
+  const splits = held.map((test) => splitOf(data, order, test));
+  warnOfLostClass('kFold', splits, options);
+  return splits;
 }

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkInteger, checkList, checkOptions, plural, shapeText } from '../src/support/checks.js';
-import { chunked, range, sizeOf } from '../src/support/lists.js';
+import { twoClassesOf } from '../src/support/labels.js';
+import { chunked, range, sameList, sizeOf } from '../src/support/lists.js';
 import { createRandom, shuffled } from '../src/support/random.js';
+import { warn } from '../src/support/warnings.js';
 import { checkDataset, type LabelledRows, subset } from './dataset.js';
 
 /** Named as `model.fitDataset` wants them. */
@@ -22,12 +24,17 @@ export interface BatchOptions extends TensorOptions {
   seed?: number;
 }
 
-function countClasses(who: string, { labels, classNames }: LabelledRows): number {
+/** The one-hot columns stand for −1 and 1, or else for the numbers from 0. */
+function columnsFor(who: string, { labels, classNames }: LabelledRows): { count: number; of(label: number): number } {
   const max = classNames?.length ? classNames.length - 1 : undefined;
+  const pair = twoClassesOf(labels) ?? [];
+  if (sameList(pair, [-1, 1]) && (max ?? 1) === 1) return { count: 2, of: (label) => pair.indexOf(label) };
   for (const [index, label] of labels.entries()) {
     checkInteger(who, `labels[${index}], to be made one-hot,`, label, { min: 0, max });
   }
-  return 1 + (max ?? labels.reduce((largest, label) => Math.max(largest, label)));
+  if (max === undefined && !labels.includes(0))
+    warn(who, 'one-hot columns count from 0, and no label is 0; give the data set classNames, or labels from 0');
+  return { count: 1 + (max ?? labels.reduce((largest, label) => Math.max(largest, label))), of: (label) => label };
 }
 
 /** Checks all of `data` once, and returns the function that turns any part of it into tensors. */
@@ -42,12 +49,13 @@ function converterFor(who: string, data: LabelledRows, options: TensorOptions): 
       `${who}: shape ${shapeText(extents)} holds ${plural(sizeOf(extents), 'number')}, but a row has ${width}`,
     );
   }
-  const outputs = checkBoolean(who, 'oneHot', oneHot) ? countClasses(who, data) : 1;
+  const columns = checkBoolean(who, 'oneHot', oneHot) ? columnsFor(who, data) : undefined;
+  const outputs = columns?.count ?? 1;
   return ({ features, labels }) => {
     const [xs, ys] = [new Float32Array(labels.length * width), new Float32Array(labels.length * outputs)];
     for (const [index, label] of labels.entries()) {
       xs.set(features[index], index * width);
-      if (oneHot) ys[index * outputs + label] = 1;
+      if (columns) ys[index * outputs + columns.of(label)] = 1;
       else ys[index] = label;
     }
     return { xs: tf.tensor(xs, [labels.length, ...extents]), ys: tf.tensor2d(ys, [labels.length, outputs]) };

@@ -236,6 +236,11 @@ describe('jobs', () => {
       });
       expect(steps.at(-1)).to.deep.include({ done: 9, total: 9, figures: { failed: 3 } });
       expect([found.failures.length, found.best((value) => value).point]).to.deep.equal([3, { b: 2, a: 2 }]);
+      expect(found.best((value) => value, { highest: true }).point).to.deep.equal({ b: 1, a: 9 });
+      expect(() => found.best((value) => (value === 4 ? NaN : value))).to.throw(
+        'the figure of trial 1 must be a finite',
+      );
+      expect(() => found.best(Number, { max: true })).to.throw("no option 'max'");
       const rows = found.aggregate((value) => value, { by: ['b'] });
       expect(rows[0]).to.deep.equal({ point: { b: 1 }, count: 3, mean: 5, deviation: Math.sqrt(13), min: 2, max: 9 });
       expect(sweepSvg(rows).match(/<circle/g)).to.have.length(2);

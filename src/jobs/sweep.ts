@@ -1,4 +1,5 @@
 import {
+  checkBoolean,
   checkInteger,
   checkList,
   checkNumber,
@@ -114,12 +115,19 @@ export class Sweep<Point extends object, Own extends Program> {
     return this.trials.filter(({ error }) => error);
   }
 
-  /** The completed trial with the lowest figure. For the highest, negate it. */
-  best(metric: Metric<Point, Own>): Trial<Point, Own> & { readonly result: ResultOf<Own> } {
+  /** The completed trial with the lowest figure, or the `highest`. Of equal ones it is the first. */
+  best(
+    metric: Metric<Point, Own>,
+    options: { highest?: boolean } = {},
+  ): Trial<Point, Own> & { readonly result: ResultOf<Own> } {
+    const { highest = false } = checkOptions('best', options, ['highest']);
+    const sign = checkBoolean('best', 'highest', highest) ? -1 : 1;
     const measured = this.measure('best', metric);
-    if (measured.length === 0)
-      throw new Error(`best: no trial completed; the first failed with: ${this.failures[0]?.error?.message}`);
-    return measured.reduce((best, next) => (next.value < best.value ? next : best)).trial as never;
+    if (measured.length === 0) {
+      const [failure] = this.failures;
+      throw new Error(`best: no trial completed${failure ? `; the first failed with: ${failure.error?.message}` : ''}`);
+    }
+    return measured.reduce((best, next) => (sign * next.value < sign * best.value ? next : best)).trial as never;
   }
 
   /** One row for each combination of the names in `by`, in order of first appearance. */
@@ -147,12 +155,11 @@ export class Sweep<Point extends object, Own extends Program> {
   }
 
   private measure(who: string, metric: Metric<Point, Own>): { trial: Trial<Point, Own>; value: number }[] {
-    return this.trials
-      .filter(({ error }) => !error)
-      .map((trial) => ({
-        trial,
-        value: checkNumber(who, 'the figure', metric(trial.result as ResultOf<Own>, trial.point)),
-      }));
+    return this.trials.flatMap((trial, index) => {
+      if (trial.error) return [];
+      const value = metric(trial.result as ResultOf<Own>, trial.point);
+      return [{ trial, value: checkNumber(who, `the figure of trial ${index}`, value) }];
+    });
   }
 }
 
