@@ -14,6 +14,7 @@ import { Overlaps } from '#internal/src/engines/simd/overlaps.js';
 import { expectClose, expectNoLeak, expectRejection, FLOAT32, FLOAT64 } from '../support/assertions.js';
 import { onEveryEngine, simdBuilds } from '../support/engines.js';
 import { dot, numericGradient, oracleState } from '../support/oracle.js';
+import { warningsOf } from '../support/warnings.js';
 
 const range = (count) => [...Array(count).keys()];
 const points = (count, width, seed) =>
@@ -236,18 +237,13 @@ describe('alignment', () => {
       ),
     );
 
-  it('uses real targets as they are', () => {
-    expectClose(
-      alignment(
-        [
-          [1, 0.5],
-          [0.5, 1],
-        ],
-        [1, 3],
-      ),
-      0.822192,
-      1e-6,
-    );
+  it('uses real targets as they are', async () => {
+    const pair = [
+      [1, 0.5],
+      [0.5, 1],
+    ];
+    const warnings = await warningsOf(() => expectClose(alignment(pair, [1, 3]), 0.822192, 1e-6));
+    expect(warnings.join()).to.include('read as real targets');
   });
 
   it('takes classes of any type, balanced or not, and a target', () => {
