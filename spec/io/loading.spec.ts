@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { loadModel, saveModel } from 'ketflow/io';
+import { sgd } from 'ketflow/optim';
 import { expectClose, expectNoLeak, expectRejection, numbers } from '../support/assertions.js';
 import { scratchPaths } from '../support/scratch.js';
 
@@ -116,5 +117,23 @@ describe('loading a model', () => {
     ];
     for (const [weights, message] of faults)
       await expectNoLeak(() => expectRejection(loadModel(stored({ weights })), message));
+  });
+});
+
+describe('saving a model while it trains', () => {
+  const newPath = scratchPaths();
+
+  it("stores the weights and the optimizer's state of one step", async () => {
+    const layer = tf.layers.dense({ inputShape: [1], units: 1, useBias: false, kernelInitializer: 'zeros' });
+    const [model, directory] = [tf.sequential({ layers: [layer] }), newPath()];
+    model.compile({ optimizer: sgd({ learningRate: 1, momentum: 0.5 }), loss: 'meanSquaredError' });
+    /** With a gradient of 1, the weight goes through −1, −2.5 and −4.25. */
+    const step = ({ optimizer, weights }) => optimizer.minimize(() => weights[0].read().sum());
+    step(model);
+    queueMicrotask(() => step(model));
+    await saveModel(model, directory);
+    const loaded = await loadModel(directory);
+    while (loaded.optimizer.iterations < 3) step(loaded);
+    expect(numbers(loaded.getWeights())).to.deep.equal([-4.25]);
   });
 });

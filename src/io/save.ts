@@ -15,6 +15,8 @@ export interface SaveOptions {
 const MOST_BYTES = 2 ** 31 - 1;
 
 type Encoded = Awaited<ReturnType<typeof tf.io.encodeWeights>>;
+/** With the optimizer's count of steps at the moment when its variables were read. */
+type EncodedState = Encoded & { readonly step: number };
 
 export function checkModel(who: string, model: unknown): tf.LayersModel {
   if (!(model instanceof tf.LayersModel)) {
@@ -34,17 +36,17 @@ export function checkModel(who: string, model: unknown): tf.LayersModel {
 }
 
 /** `getWeights` mixes the optimizer's own variables with tensors made for the call, which tfjs's `save` leaks. */
-async function encodeState(optimizer: tf.Optimizer): Promise<Encoded> {
+async function encodeState(optimizer: tf.Optimizer): Promise<EncodedState> {
   const newest = tf.tidy(() => tf.scalar(0).id);
   const state = await optimizer.getWeights();
   try {
-    return await tf.io.encodeWeights(state, 'optimizer');
+    return { step: optimizer.iterations, ...(await tf.io.encodeWeights(state, 'optimizer')) };
   } finally {
     for (const { tensor } of state) if (tensor.id > newest && !(tensor instanceof tf.Variable)) tensor.dispose();
   }
 }
 
-async function encodeTraining(who: string, model: tf.LayersModel): Promise<[StoredTraining, Encoded]> {
+async function encodeTraining(who: string, model: tf.LayersModel): Promise<[StoredTraining, EncodedState]> {
   try {
     const state = await encodeState(model.optimizer);
     return [storeTraining(model, await knownFunctions()), state];
@@ -86,11 +88,13 @@ export async function writeModel(
   directory: string,
   { optimizer, progress }: { optimizer: boolean; progress?: RunProgress },
 ): Promise<void> {
-  // Both are read at once, so that they are of the same step even if training goes on meanwhile.
+  // Both must be of one step. The state is read an await later, and if training went on meanwhile, both are read again.
+  const step = model.optimizer?.iterations;
   const [{ weightData, weightSpecs = [], ...described }, [training, state]] = await Promise.all([
     artifactsOf(model),
     optimizer && model.optimizer ? encodeTraining(who, model) : [],
   ]);
+  if (state && state.step !== step) return writeModel(who, model, directory, { optimizer, progress });
   const data = joined(who, [weightData as ArrayBuffer, ...(state ? [state.data] : [])]);
   const manifest = {
     ...described,
