@@ -7,7 +7,8 @@ export function registerOverride(backendName: string, kernelName: string, kernel
   const kernelFunc: tf.KernelFunc = (call) => {
     const builtIn: BuiltIn = (inputs = call.inputs, attrs = call.attrs) => {
       const output = original.kernelFunc({ ...call, inputs, attrs } as typeof call);
-      return tf.engine().makeTensorFromTensorInfo(output as tf.TensorInfo);
+      // Where two repairs override one op, the inner one gives a tensor already.
+      return output instanceof tf.Tensor ? output : tf.engine().makeTensorFromTensorInfo(output as tf.TensorInfo);
     };
     return tf.tidy(() => kernel(call.inputs as never, call.attrs as never, builtIn));
   };
