@@ -181,7 +181,10 @@ describe('the options of', () => {
         const run = (options) => alignKernel(kernel, X, y, { batchSize: 5, seed, maxIterations: 6, ...options });
         const checkpoints = [];
         const unbroken = await run({ onIteration: (step) => checkpoints.push(JSON.stringify(step.checkpoint())) });
-        expect(summaryOf(await run({ resume: checkpoints[2] }))).to.deep.equal(summaryOf(unbroken));
+        const warnings = await warningsOf(async () => {
+          expect(summaryOf(await run({ resume: checkpoints[2] }))).to.deep.equal(summaryOf(unbroken));
+        });
+        expect(warnings).to.deep.equal([]);
         if (seed) expect(summaryOf(await run())).to.deep.equal(summaryOf(unbroken));
       });
     }

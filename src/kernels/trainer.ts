@@ -100,8 +100,10 @@ export async function alignKernel(
     ? layout.weights.map(({ name }) => [name, kernel.weights[name]])
     : undefined;
   // The start and all shots follow from the run's stream, which a checkpoint keeps, so even an unseeded run resumes exactly.
-  const seed = running.seed ?? readMethod(running.method ?? 'lbfgsb').seed ?? drawSeed(createRandom(WHO));
-  const stream = running.resume === undefined ? drawStream(WHO, seed) : readCheckpoint(running.resume).stream;
+  const resumed = running.resume === undefined ? undefined : readCheckpoint(running.resume);
+  const given = running.seed ?? readMethod(running.method ?? 'lbfgsb').seed;
+  const seed = resumed ? given : (given ?? drawSeed(createRandom(WHO)));
+  const stream = resumed?.stream ?? drawStream(WHO, seed);
   const first = readStart(WHO, layout, start ?? (own ? Object.fromEntries(own) : 'random'), running.seed ?? stream);
   const shots = new IterationShots(WHO, kernel.seed);
   const comparison = kernel.sampled ? kernel.newComparison('float64', shots.random) : kernel.comparison('float64');
