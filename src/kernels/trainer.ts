@@ -152,7 +152,15 @@ export async function alignKernel(
   } = running;
   const result = await minimizeSteered(
     objective,
-    { ...running, method, maxIterations, seed, start: first, onIteration, label: 'Alignment' },
+    {
+      ...running,
+      ...(running.resume === undefined && { seed }),
+      method,
+      maxIterations,
+      start: first,
+      onIteration,
+      label: 'Alignment',
+    },
     { hasStopped: stopping.hasStopped },
   );
   if (start === 'zeros' && result.x.every((weight) => Math.abs(weight) < 1e-9) && running.maxIterations !== 0)
