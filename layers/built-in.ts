@@ -1,6 +1,5 @@
 /** tfjs's own layers, which train on every backend that `setup()` starts. */
 import * as tf from '@tensorflow/tfjs';
-import '../src/tfjs/gradients.js';
 
 /** tfjs calls it `input`, which in ketflow declares a circuit's input. */
 export const modelInput: typeof tf.input = tf.input;

@@ -8,23 +8,108 @@ const image = (rows) => tf.tensor(rows).expandDims(0).expandDims(-1);
 const row = (...values) => image([values]);
 const counting = (...shape) => tf.range(1, tf.util.sizeFromShape(shape) + 1).reshape(shape);
 const slope = (f, x) => tf.grad((a) => f(a).sum())(x instanceof tf.Tensor ? x : tf.tensor(x));
-const curvature = (f, x) => slope((a) => slope(f, a), x);
+const curvature = (f, x, direction = 1) => slope((a) => slope(f, a).mul(direction), x);
+const ints = (values) => tf.tensor(values, undefined, 'int32');
 const ANGLES = Array.from({ length: 2001 }, (_, index) => Math.fround((index - 1000) * 0.0997));
 const SINES = [
   [() => tf.sin(ANGLES), ANGLES.map(Math.sin)],
   [() => tf.cos(ANGLES), ANGLES.map(Math.cos)],
 ];
 
+function leakedBy(failing) {
+  const before = tf.memory().numTensors;
+  try {
+    tf.tidy(failing);
+  } catch {
+    return tf.memory().numTensors - before;
+  }
+}
+
 // biome-ignore format: a case on a line
 export const FAULTS = {
-  gradients: [[() => curvature((x) => x.exp().square(), [0]), [4]]],
+  'the backward pass': [
+    [() => curvature(tf.tanh, [0.5]), [-2 * Math.tanh(0.5) / Math.cosh(0.5) ** 2]],
+    [() => curvature(tf.exp, [0.5]), [Math.exp(0.5)]],
+    [() => curvature((x) => x.logSoftmax().slice(0, 1), [0, Math.log(3)], [1, 0]), [-3 / 16, 3 / 16]],
+    [() => curvature((x) => x.mul(3), [1]), [0]],
+    [() => slope((x) => x.mul(x.greater(0)), [-1, 2]), [0, 1]],
+    [() => slope((x) => x.cast('int32').cast('float32'), [1.5]), [0]],
+    [() => [leakedBy(() => slope((x) => x.square().reshape([7]), [1]))], [0]],
+  ],
+  'lists on the tape': [
+    [() => slope((x) => tf.stack(x.unstack().reverse()).mul([1, 10]), [1, 1]), [10, 1]],
+    [() => slope((x) => { const begin = [0]; return x.slice(begin, 1).add(x.slice(begin.fill(1), 1)); }, [1, 1]), [1, 1]],
+  ],
+  customGrad: [
+    [() => curvature(tf.customGrad((x, save) => { save([x.cos()]); return { value: x.sin(), gradFunc: (dy, [cos]) => dy.mul(cos) }; }), [1]), [-Math.sin(1)]],
+    [() => slope(tf.customGrad((x) => ({ value: x, gradFunc: (dy) => dy.neg() })), [1]), [-1]],
+  ],
+  'gradient of logSigmoid': [[() => slope((x) => x.mul(2).logSigmoid(), [1]), [2 / (1 + Math.exp(2))]]],
+  'gradient of losses.softmaxCrossEntropy': [
+    [() => slope((labels) => tf.losses.softmaxCrossEntropy(labels, [[0, 0]]), [[1, 0]]), [Math.LN2, Math.LN2]],
+    [() => slope((logits) => tf.losses.softmaxCrossEntropy([[1, 1]], logits), [[0, 0]]), [0, 0]],
+  ],
+  'gradients of fused ops': [[() => slope((b) => tf.fused.matMul({ a: tf.ones([2, 1, 1]), b }), [[1]]), [2]]],
+  'gradient of divNoNan': [[() => slope((x) => tf.divNoNan(1, x), [0, 2]), [0, -0.25]]],
+  'gradients of maximum, minimum and squaredDifference': [
+    [() => slope((x) => tf.maximum(x, [0, 1, 3]), [2]), [2]],
+    [() => slope((x) => tf.minimum([0, 1, 3], x), [2]), [1]],
+    [() => slope((x) => tf.squaredDifference(x, [0, 1]), [2]), [6]],
+  ],
+  'gradient of pow': [[() => slope((x) => x.pow(0), [0]), [0]]],
+  'gradients of div, reciprocal and rsqrt': [[() => slope((x) => tf.div(2 ** -80, x), [2 ** -80]), [-(2 ** 80)]]],
+  'gradient of floorDiv': [[() => slope((x) => tf.floorDiv(x, 2), [3]), [0]]],
+  'second derivatives of elu and selu': [
+    [() => curvature(tf.elu, [-1]), [Math.exp(-1)]],
+    [() => curvature(tf.selu, [100]), [0]],
+  ],
+  'gradients of max and min': [[() => slope((x) => x.max().add(x.min()), [1, 1, 0, 0]), [0.5, 0.5, 0.5, 0.5]]],
+  'gradient of cumsum': [[() => slope((x) => x.cumsum(0), tf.ones([2, 2])), [2, 2, 1, 1]]],
+  'gradients of prod and cumprod': [
+    [() => slope((x) => x.prod(-1), counting(2, 2)), [2, 1, 4, 3]],
+    [() => slope((x) => x.cumprod(), [2, 0, 3]), [1, 8, 0]],
+  ],
+  'gradient of mirrorPad': [[() => slope((x) => x.mirrorPad([[1, 0]], 'reflect'), [1, 2]), [1, 2]]],
+  'gradient of gather': [[() => slope((x) => tf.gather(x, ints([[[0], [1]]]), 2, 2), tf.ones([1, 2, 2])), [1, 0, 0, 1]]],
+  'gradient of tile': [[() => slope((x) => x.tile([1, 1, 1, 1, 3]), tf.ones([1, 1, 1, 1, 1])), [3]]],
+  'gradients of unstack and split': [
+    [() => slope((x) => x.unstack()[0], [[1, 2]]), [1, 1]],
+    [() => slope((x) => x.split(1)[0], [1, 2]), [1, 1]],
+  ],
+  'gradients of other ops that pick elements': [
+    [() => slope((x) => x.stridedSlice([0], [3], [2]), [1, 2, 3]), [1, 0, 1]],
+    [() => slope((x) => tf.gatherND(x, ints([[1], [1]])), [1, 2]), [0, 2]],
+    [() => slope((x) => x.topk(1).values, [1, 3, 2]), [0, 1, 0]],
+  ],
+  'gradient of matMul': [[() => slope((b) => tf.matMul(tf.ones([2, 1, 1]), b), [[1]]), [2]]],
+  'gradient of einsum': [[() => slope((x) => tf.einsum('i,i->', x, tf.tensor([3, 4])), [1, 2]), [3, 4]]],
+  'derivatives of convolutions': [
+    [() => slope((x) => tf.conv2d(x, tf.ones([1, 2, 1, 1]), 1, 'valid', 'NHWC', 2), row(1, 2, 3)), [1, 0, 1]],
+    [() => curvature((filter) => tf.conv2d(row(3), filter, 1, 'valid').square(), row(1)), [18]],
+  ],
+  'derivatives of pooling': [
+    [() => curvature((x) => tf.maxPool(x, [1, 2], 1, 'valid').square(), row(1, 2)), [0, 2]],
+    [() => curvature((x) => tf.avgPool(x, [1, 2], 1, 'valid').square(), row(1, 2)), [1, 1]],
+  ],
+  'second derivatives of resizing': [[() => curvature((x) => tf.image.resizeBilinear(x, [1, 2]).square(), row(1)), [4]]],
+  'gradient of batchNorm': [[() => slope((x) => tf.batchNorm(x, [0], [3], undefined, undefined, 1), [[1]]), [0.5]]],
+  // x / (1 + x²) has the curvature −1/2 at 1.
+  'second derivative of localResponseNormalization': [[() => curvature((x) => tf.localResponseNormalization(x, 1, 1, 1, 1), row(1)), [-0.5]]],
 
+  'cumsum and cumprod': [[() => counting(2, 2).cumsum(-1), [1, 3, 3, 7]]],
+  // Each of the 24 windows passes on a gradient of 1.
+  'gradient of maxPool3d': [[() => slope((x) => tf.maxPool3d(x, [2, 2, 1], 2, 'valid'), tf.randomUniform([2, 4, 4, 2, 3], -1, 1, 'float32', 1)).sum(), [24]]],
+  stridedSlice: [[() => tf.stridedSlice(counting(2, 3, 3), [1, 0, 0], [2, 3, 3], [1, 2, 2], 0, 0, 0, 0, 1), [10, 12, 16, 18]]],
+  batchNorm: [[() => tf.batchNorm(tf.zeros([2, 2]), [[1], [2]], [[0], [0]], undefined, undefined, 1), [-1, -1, -2, -2]]],
+  'gradients of conv3d': [[() => slope((x) => tf.conv3d(x, tf.ones([2, 2, 2, 1, 1]), 2, 'valid'), tf.ones([1, 2, 2, 4, 1])).sum(), [16]]],
+  'rounding of pooling': [[() => tf.maxPool(counting(1, 3, 3, 1), 2, 2, 0, 'ceil'), [5, 6, 8, 9]]],
+  gather: [[() => tf.gather(counting(2, 3), ints([1, 2]), 1, 1), [2, 6]]],
   'gradient of average pooling': [[() => slope((x) => tf.avgPool(x, [1, 2], 1, 'same'), row(1, 2)), [0.5, 1.5]]],
   'gradients of resizing': [[() => slope((x) => tf.image.resizeBilinear(x, [1, 4], false, true), row(1, 2)), [2, 2]]],
 
   'padding of convolutions': [
     [() => tf.conv2d(counting(1, 4, 4, 1), tf.ones([1, 2, 1, 1]), 4, 'same'), [3]],
-    [() => tf.conv2d(row(1, 2), tf.ones([1, 2, 1, 1]), 1, 1), [0, 0, 0, 1, 3, 2, 0, 0, 0]],
+    [() => tf.conv2d(counting(1, 3, 3, 1), tf.ones([2, 2, 1, 1]), 2, 0, 'NHWC', 1, 'ceil'), [12, 9, 15, 9]],
   ],
   'gradients of convolutions': [
     [() => slope((filter) => tf.conv2d(row(1, 2, 3), filter, 1, 'valid'), tf.ones([1, 2, 1, 1])), [3, 5]],
@@ -39,12 +124,17 @@ export const FAULTS = {
     return tf.matMul(a, b).sum();
   }, [0]]],
   'fused.matMul': [[() => tf.fused.matMul({ a: counting(2, 2), b: tf.eye(2), transposeB: true, bias: tf.tensor([10, 20]) }), [11, 22, 13, 24]]],
-  einsum: [[() => tf.einsum('i,i->', tf.tensor([1, 2]), tf.tensor([3, 4])), [11]]],
+  einsum: [[() => tf.einsum('i,j->', tf.tensor([1, 2]), tf.tensor([3, 4])), [21]]],
   unsortedSegmentSum: [[() => slope((x) => x.gather([1, 1]), [5, 6]), [0, 2]]],
   prelu: [[() => tf.prelu(tf.fill([2, 2], -1), tf.tensor([[2], [3]])), [-2, -2, -3, -3]]],
   oneHot: [[() => tf.oneHot([1], 2, 1, 0, 'float32'), [0, 1]]],
   'casts to bool': [[() => tf.tensor([0.5, 256, 0]).cast('bool'), [1, 1, 0]]],
   'moves of booleans': [[() => tf.tensor([true, true, false, false, false]).reverse(), [0, 0, 0, 1, 1]]],
+
+  'padding by one number': [
+    [() => tf.conv2d(row(1, 2), tf.ones([1, 2, 1, 1]), 1, 1), [0, 0, 0, 1, 3, 2, 0, 0, 0]],
+    [() => tf.maxPool(counting(1, 1, 2, 1), [3, 2], 1, 1), [1, 2, 2]],
+  ],
 
   'sin and cos in GLSL': SINES,
   'sin and cos in WGSL': SINES,

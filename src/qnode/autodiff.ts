@@ -3,6 +3,9 @@
  * needs, which spares parameter shift the circuits for inputs that nothing trains.
  */
 import * as tf from '@tensorflow/tfjs';
+import { isRecording, runOp } from '../tfjs/tape/engine.js';
+
+export { isRecording };
 
 const OP_NAME = 'KetflowComputation';
 
@@ -35,10 +38,6 @@ function register(): void {
   });
 }
 
-export function isRecording(): boolean {
-  return tf.engine().isTapeOn();
-}
-
 export function withGradients(
   inputs: readonly tf.Tensor[],
   compute: () => tf.Tensor,
@@ -47,16 +46,24 @@ export function withGradients(
   if (!isRecording()) return tf.tidy(compute);
   register();
   const attributes: Attributes = { compute, gradientsOf, inputCount: inputs.length };
-  return tf
-    .engine()
-    .runKernel(OP_NAME, Object.fromEntries(inputs.entries()), attributes as unknown as tf.NamedAttrMap) as tf.Tensor;
+  return runOp(OP_NAME, Object.fromEntries(inputs.entries()), attributes);
 }
 
 /** Computes a gradient outside the tape. A second derivative would silently miss it, so asking for one throws. */
-export function firstOrderOnly(who: string, inputs: readonly tf.Tensor[], compute: () => tf.Tensor): tf.Tensor {
+export function firstOrderOnly(
+  who: string,
+  inputs: readonly tf.Tensor[],
+  compute: () => tf.Tensor,
+  refusal = 'there are first derivatives only',
+): tf.Tensor {
   return withGradients(inputs, compute, () => {
-    throw new Error(`${who}: second derivatives need gradient: 'backprop'`);
+    throw new Error(`${who}: ${refusal}`);
   });
+}
+
+/** `firstOrderOnly` for a qnode, which has an option for more. */
+export function firstOrderOfQnode(who: string, inputs: readonly tf.Tensor[], compute: () => tf.Tensor): tf.Tensor {
+  return firstOrderOnly(who, inputs, compute, "second derivatives need gradient: 'backprop'");
 }
 
 /** The same values, with a gradient of zero for tensors that they do not depend on. `tf.grads` would refuse those. */

@@ -5,7 +5,7 @@ import type { Evaluator, Routine } from '../engines/routine.js';
 import { ShotEvaluator } from '../engines/shots.js';
 import type { Precision } from '../engines/simd/build.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
-import { firstOrderOnly, isRecording, withGradients } from './autodiff.js';
+import { firstOrderOfQnode, isRecording, withGradients } from './autodiff.js';
 import { type Bindings, numbersOf } from './bindings.js';
 import { CompiledQuery } from './compiled-query.js';
 import { type Evaluable, mitigated } from './mitigated.js';
@@ -74,7 +74,7 @@ export function onNumbers(query: Query, engine: Engine, settings: Settings): (bi
         );
         const gradients = known.get(key) ?? gradientsFor(wanted);
         known.set(key, gradients);
-        return firstOrderOnly(who, [...tensors, upstream], () =>
+        return firstOrderOfQnode(who, [...tensors, upstream], () =>
           tf.tensor(new Float32Array(gradients[index]), value.shape),
         );
       };

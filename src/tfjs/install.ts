@@ -31,6 +31,9 @@ const repaired = processWide<object, true>('repaired tfjs');
 if (!repaired.has(tf.LayersModel)) {
   repaired.set(tf.LayersModel, true);
   warnOfUncheckedVersion(tf.version_core);
-  for (const { patch } of Object.values(REPAIRS)) patch?.();
+  for (const { gradients = {}, patch } of Object.values(REPAIRS)) {
+    for (const [kernelName, rule] of Object.entries(gradients)) tf.registerGradient({ kernelName, ...rule });
+    patch?.();
+  }
   for (const backend of BACKENDS) overrideOnStart(backend);
 }

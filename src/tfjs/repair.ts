@@ -1,3 +1,4 @@
+import type { Rules } from './gradients/rule.js';
 import type { Overrides } from './ops/override.js';
 
 export const BACKENDS = ['cpu', 'wasm', 'webgl', 'webgpu', 'tensorflow'] as const;
@@ -10,6 +11,8 @@ export interface Repair {
   readonly fault: string;
   /** Ops that take the place of the backend's own, when it starts. */
   readonly overrides?: Overrides;
+  /** Gradients that take the place of tfjs's, on every backend. */
+  readonly gradients?: Rules;
   /** Any other change, made once, on import, for every backend. */
   readonly patch?: () => void;
 }

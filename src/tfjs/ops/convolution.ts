@@ -3,7 +3,9 @@
  * which the wasm backend has for the forward direction only.
  */
 import * as tf from '@tensorflow/tfjs';
+import { runOp } from '../tape/engine.js';
 import type { Override, Overrides } from './override.js';
+import { explicitPadding } from './windows.js';
 
 type Geometry = tf.backend_util.Conv2DInfo;
 type Shape = [number, number, number, number];
@@ -19,31 +21,22 @@ type InputGradient = Override<{ dy: Image; filter: Image }, Attributes>;
 const LARGEST_SPREAD = 9;
 
 /**
- * The padding as a number for each side. tfjs takes one number for a square filter only, and XNNPACK's own
- * 'same' underflows, shifting the image, where the stride outruns the filter.
+ * The same convolution with a number for each side's padding. XNNPACK knows no rounding mode, and its own 'same'
+ * underflows, shifting the image, where the stride outruns the filter.
  */
-function explicitPadding(input: Shape, filter: Shape, { strides, dilations, pad }: Attributes): Attributes['pad'] {
-  if (typeof pad === 'object' || pad === 'valid') return pad;
-  const { top, bottom, left, right } = tf.backend_util.computeConv2DInfo(
-    input,
-    filter,
-    strides,
-    dilations ?? 1,
-    pad,
-  ).padInfo;
-  return [
-    [0, 0],
-    [top, bottom],
-    [left, right],
-    [0, 0],
-  ];
+function paddedBySide(input: Shape, filter: Shape, attributes: Attributes): Attributes {
+  const { strides, dilations, pad, dimRoundingMode } = attributes;
+  if (pad === 'valid') return attributes;
+
+  const geometry = tf.backend_util.computeConv2DInfo(input, filter, strides, dilations ?? 1, pad, dimRoundingMode);
+  return { ...attributes, pad: explicitPadding(geometry), dimRoundingMode: undefined };
 }
 
 function geometryOf(input: Shape, filter: Shape, attributes: Attributes, depthwise: boolean): Geometry {
-  const { strides, dilations = 1, dimRoundingMode, dataFormat = 'NHWC' } = attributes;
+  const { dataFormat = 'NHWC' } = attributes;
   if (dataFormat !== 'NHWC') throw new Error(`the wasm backend convolves channels-last images only, got ${dataFormat}`);
-  const pad = explicitPadding(input, filter, attributes);
-  return tf.backend_util.computeConv2DInfo(input, filter, strides, dilations, pad, dimRoundingMode, depthwise);
+  const { strides, dilations = 1, pad } = paddedBySide(input, filter, attributes);
+  return tf.backend_util.computeConv2DInfo(input, filter, strides, dilations, pad, undefined, depthwise);
 }
 
 /** The height × width window whose corner is `top` above and `left` before the image's, with zeros off the image. */
@@ -90,11 +83,11 @@ function spreadGradient(dy: Image, geometry: Geometry): Image {
 function slideGradient(kernelName: string, x: tf.Tensor, filter: tf.Tensor, geometry: Geometry): Image {
   const strides = [geometry.dilationHeight, geometry.dilationWidth];
   const dilations = [geometry.strideHeight, geometry.strideWidth];
-  return tf.engine().runKernel(kernelName, { x, filter }, { strides, dilations, pad: 'valid', dataFormat: 'NHWC' });
+  return runOp(kernelName, { x, filter }, { strides, dilations, pad: 'valid', dataFormat: 'NHWC' }) as Image;
 }
 
 const forward: Override<{ x: Image; filter: Image }, Attributes> = (inputs, attributes, builtIn) =>
-  builtIn(inputs, { ...attributes, pad: explicitPadding(inputs.x.shape, inputs.filter.shape, attributes) });
+  builtIn(inputs, paddedBySide(inputs.x.shape, inputs.filter.shape, attributes));
 
 const filterGradient: FilterGradient = ({ x, dy }, attributes) => {
   const geometry = geometryOf(x.shape, attributes.filterShape, attributes, false);
@@ -105,7 +98,8 @@ const filterGradient: FilterGradient = ({ x, dy }, attributes) => {
 
 const inputGradient: InputGradient = ({ dy, filter }, attributes, builtIn) => {
   const geometry = geometryOf(attributes.inputShape, filter.shape, attributes, false);
-  if (geometry.strideHeight * geometry.strideWidth > LARGEST_SPREAD) return builtIn();
+  if (geometry.strideHeight * geometry.strideWidth > LARGEST_SPREAD)
+    return builtIn({ dy, filter }, paddedBySide(attributes.inputShape, filter.shape, attributes));
   return tf.conv2d(spreadGradient(dy, geometry), filter.reverse([0, 1]).transpose<Image>([0, 1, 3, 2]), 1, 'valid');
 };
 

@@ -47,3 +47,8 @@ export const BOOLEAN_MOVES: Overrides = {
   Select: wideningBooleans('t', 'e'),
   StridedSlice: wideningBooleans('x'),
 };
+
+const fromFirstAxis: Override<{ x: tf.Tensor }, tf.CumsumAttrs> = ({ x }, attributes, builtIn) =>
+  builtIn({ x }, { ...attributes, axis: tf.util.parseAxisParam(attributes.axis ?? 0, x.shape)[0] });
+
+export const RUNNING_TOTALS: Overrides = { Cumsum: fromFirstAxis, Cumprod: fromFirstAxis };

@@ -1,0 +1,52 @@
+import * as tf from '@tensorflow/tfjs';
+import { noSlope } from '../tape/backward.js';
+import { type Rule, type Rules, rule, summedTo } from './rule.js';
+
+/** While gradients are taken, tfjs fuses no activation, only the bias. */
+export function fused(plain: Rule): Rule {
+  const inputs = plain.inputsToSave as string[];
+  return rule<tf.NamedAttrMap>([...inputs, 'bias'], (upstream, saved, attributes) => ({
+    ...plain.gradFunc(upstream, saved, attributes),
+    bias: () => biasGradient(upstream, saved[inputs.length], attributes.dataFormat === 'NCHW'),
+    preluActivationWeights: noSlope,
+  }));
+}
+
+function biasGradient(upstream: tf.Tensor, { shape, size }: tf.Tensor, channelsFirst: boolean): tf.Tensor {
+  return channelsFirst ? tf.reshape(summedTo(upstream, [size, 1, 1]), shape) : summedTo(upstream, shape);
+}
+
+const matMul = rule<tf.BatchMatMulAttrs>(['a', 'b'], (upstream, [a, b], { transposeA, transposeB }) => ({
+  a: () =>
+    summedTo(
+      transposeA ? tf.matMul(b, upstream, transposeB, true) : tf.matMul(upstream, b, false, !transposeB),
+      a.shape,
+    ),
+  b: () =>
+    summedTo(
+      transposeB ? tf.matMul(upstream, a, true, transposeA) : tf.matMul(a, upstream, !transposeA, false),
+      b.shape,
+    ),
+}));
+
+export const MATRIX_PRODUCTS: Rules = { BatchMatMul: matMul, _FusedMatMul: fused(matMul) };
+
+/** An operand's gradient is the sum with its labels and the output's swapped, repeated along labels that it alone has. */
+export const einsumGradient: Rule = {
+  saveAllInputs: true,
+  gradFunc: (upstream, operands, { equation }) => {
+    const [given, output] = (equation as string).replace(/\s/g, '').split('->');
+    const terms = given.split(',');
+    const slope = ({ shape }: tf.Tensor, at: number): tf.Tensor => {
+      const [labels, others] = [[...terms[at]], terms.with(at, output)];
+      const isShared = (label: string): boolean => others.some((term) => term.includes(label));
+      const sum = tf.einsum(
+        `${others}->${labels.filter(isShared).join('')}`,
+        ...operands.with(at, upstream as tf.Tensor),
+      );
+      const narrow = labels.map((label, axis) => (isShared(label) ? shape[axis] : 1));
+      return tf.broadcastTo(tf.reshape(sum, narrow), shape);
+    };
+    return Object.fromEntries(operands.map((operand, at) => [at, () => slope(operand, at)]));
+  },
+};

@@ -1,0 +1,15 @@
+import { engine } from './engine.js';
+
+function copied(value: unknown): unknown {
+  return Array.isArray(value) ? value.map(copied) : value;
+}
+
+/** The tape holds the very lists that an op takes and returns, which their owner may go on to change. */
+export function copyListsOnTape(): void {
+  const addTapeNode = engine.addTapeNode.bind(engine);
+  engine.addTapeNode = (name, inputs, outputs, rule, saved, attributes) => {
+    const own: Record<string, unknown> = { ...attributes };
+    for (const key in own) own[key] = copied(own[key]);
+    addTapeNode(name, inputs, [...outputs], rule, saved, own);
+  };
+}
