@@ -10,6 +10,12 @@ const counting = (...shape) => tf.range(1, tf.util.sizeFromShape(shape) + 1).res
 const slope = (f, x) => tf.grad((a) => f(a).sum())(x instanceof tf.Tensor ? x : tf.tensor(x));
 const curvature = (f, x, direction = 1) => slope((a) => slope(f, a).mul(direction), x);
 const ints = (values) => tf.tensor(values, undefined, 'int32');
+const PENALISED = { units: 1, kernelInitializer: 'ones', kernelRegularizer: tf.regularizers.l1({ l1: 1 }) };
+const penalty = (...layers) => {
+  const inputs = tf.input({ shape: [3, 2] });
+  const model = tf.model({ inputs, outputs: layers.reduce((x, layer) => layer.apply(x), inputs) });
+  return tf.addN([tf.scalar(0), ...model.calculateLosses()]);
+};
 const ANGLES = Array.from({ length: 2001 }, (_, index) => Math.fround((index - 1000) * 0.0997));
 const SINES = [
   [() => tf.sin(ANGLES), ANGLES.map(Math.sin)],
@@ -104,6 +110,22 @@ export const FAULTS = {
   'gradients of conv3d': [[() => slope((x) => tf.conv3d(x, tf.ones([2, 2, 2, 1, 1]), 2, 'valid'), tf.ones([1, 2, 2, 4, 1])).sum(), [16]]],
   'rounding of pooling': [[() => tf.maxPool(counting(1, 3, 3, 1), 2, 2, 0, 'ceil'), [5, 6, 8, 9]]],
   gather: [[() => tf.gather(counting(2, 3), ints([1, 2]), 1, 1), [2, 6]]],
+  regularizers: [
+    [() => penalty(tf.layers.simpleRNN({ ...PENALISED })), [2]],
+    [() => penalty(tf.layers.rnn({ cell: [tf.layers.simpleRNNCell(PENALISED), tf.layers.simpleRNNCell(PENALISED)] })), [3]],
+    [() => penalty(tf.layers.bidirectional({ layer: tf.layers.simpleRNN({ ...PENALISED }) })), [4]],
+    [() => penalty(tf.layers.timeDistributed({ layer: tf.sequential({ layers: [tf.layers.dense({ ...PENALISED, inputShape: [2] })] }) })), [2]],
+    [() => penalty(...new Array(2).fill(tf.layers.dense({ ...PENALISED, units: 2 }))), [4]],
+  ],
+  initializers: [
+    [() => tf.sub(...[1, 2].map(() => tf.initializers.glorotNormal({ seed: 0 }).apply([1, 2]))), [0, 0]],
+    [() => tf.initializers.randomUniform({ minval: 0, maxval: 0.01, seed: 1 }).apply([50]).less(0).sum(), [0]],
+    [() => tf.initializers.randomNormal({ mean: 2, stddev: 0 }).apply([2]), [2, 2]],
+    // A uniform draw of variance 1 ends at √3, and a truncated normal one at 2.
+    [() => tf.initializers.varianceScaling({ distribution: 'truncatedNormal', seed: 1 }).apply([1, 500]).abs().max().greater(1.75), [1]],
+  ],
+  'loading gelu_new': [[() => tf.layers.activation({ activation: 'geluNew' }).apply(tf.tensor([[0, 10]])), [0, 10]]],
+
   'gradient of average pooling': [[() => slope((x) => tf.avgPool(x, [1, 2], 1, 'same'), row(1, 2)), [0.5, 1.5]]],
   'gradients of resizing': [[() => slope((x) => tf.image.resizeBilinear(x, [1, 4], false, true), row(1, 2)), [2, 2]]],
 

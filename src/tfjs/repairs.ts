@@ -9,6 +9,7 @@ import { batchNormGradient, localResponse } from './gradients/normalization.js';
 import { POOLING, RESIZING } from './gradients/pooling.js';
 import { einsumGradient, MATRIX_PRODUCTS } from './gradients/products.js';
 import { cumulativeSum, EXTREMES, PRODUCTS_ALONG_AXES } from './gradients/reductions.js';
+import { mendInitializers } from './initializers.js';
 import { CONVOLUTION_GRADIENTS, PADDED_CONVOLUTIONS } from './ops/convolution.js';
 import {
   BOOLEAN_MOVES,
@@ -27,6 +28,8 @@ import { RESIZE_OVERRIDES } from './ops/resize.js';
 import { WEBGL_TRIGONOMETRY, WEBGPU_TRIGONOMETRY } from './ops/trigonometry.js';
 import { VOLUME_GRADIENTS } from './ops/volumes.js';
 import { PADDED_BY_NUMBER } from './ops/windows.js';
+import { registerLoadedNames } from './registry.js';
+import { countAllPenalties } from './regularizers.js';
 import { BACKENDS, type Repair } from './repair.js';
 import { differentiateThrough, mendCustomGrad, replaceSoftmaxCrossEntropy } from './tape/custom-gradients.js';
 import { mendDivNoNan } from './tape/div-no-nan.js';
@@ -155,6 +158,18 @@ export const REPAIRS: Readonly<Record<string, Repair>> = {
     fault: 'Missing',
     gradients: { LRN: localResponse },
   },
+
+  regularizers: {
+    backends: BACKENDS,
+    fault: 'Left out in recurrent layers and wrappers, and counted once for each use of a shared layer',
+    patch: countAllPenalties,
+  },
+  initializers: {
+    backends: BACKENDS,
+    fault: "Ignore a `seed`, a bound or a `stddev` of 0, and draw uniformly for `'truncatedNormal'`",
+    patch: mendInitializers,
+  },
+  'loading gelu_new': { backends: BACKENDS, fault: 'Throws', patch: registerLoadedNames },
 
   'gradient of average pooling': {
     backends: ['cpu', 'wasm', 'webgl', 'webgpu'],
