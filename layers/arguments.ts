@@ -23,6 +23,11 @@ export function readExtents(who: string, what: string, value: unknown, axes: num
   return list.map((extent) => checkInteger(who, what, extent, { min }));
 }
 
+/** An axis from 0, where a negative one counts from the end. */
+export function readAxis(who: string, axis: unknown, rank: number): number {
+  return (checkInteger(who, 'axis', axis, { min: -rank, max: rank - 1 }) + rank) % rank;
+}
+
 export function shapesOf(inputShape: tf.Shape | tf.Shape[]): tf.Shape[] {
   return (Array.isArray(inputShape[0]) ? inputShape : [inputShape]) as tf.Shape[];
 }

@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkNumber, shapeText } from '../src/support/checks.js';
+import { maskedScores } from './activations.js';
 import { checkLayerArgs, shapesOf, tensorsOf } from './arguments.js';
+import { Layer } from './layer.js';
+import { maskOf } from './masks.js';
 import type { LayerArgs } from './weight-options.js';
 
 export interface AttentionArgs extends LayerArgs {
@@ -10,10 +13,7 @@ export interface AttentionArgs extends LayerArgs {
   scale?: number;
 }
 
-/** Low enough for a weight of exactly 0, and finite, so that a row with nothing to attend to gives no NaN. */
-const MASKED_SCORE = -1e30;
-
-class Attention extends tf.layers.Layer {
+class Attention extends Layer {
   static readonly className = 'KetflowAttention';
   private readonly causal: boolean;
   private readonly scale: number | null;
@@ -55,13 +55,13 @@ class Attention extends tf.layers.Layer {
     const [query, key = query, value = key, given] = tensors;
     return tf.tidy(() => {
       const scores = tf.mul(tf.matMul(query, key, false, true), this.scale ?? query.shape[query.rank - 1] ** -0.5);
-      // tfjs hands a layer the padding mask of its first input only, which is the keys' too where they are the queries.
-      const padding = key === query && kwargs?.mask instanceof tf.Tensor ? kwargs.mask : undefined;
+      // The mask in the options is that of the first input.
+      const padding = key === query && kwargs?.mask instanceof tf.Tensor ? kwargs.mask : (maskOf(key) ?? maskOf(value));
       const masks = [given, padding].flatMap((mask) => (mask ? [alignedMask(mask, scores.rank)] : []));
       if (this.causal) masks.push(lowerTriangle(query.shape[query.rank - 2], key.shape[key.rank - 2]));
       if (masks.length === 0) return tf.matMul(tf.softmax(scores), value);
       const allowed = masks.reduce((a, b) => tf.mul(a, b));
-      return tf.matMul(tf.mul(tf.softmax(tf.add(scores, tf.mul(tf.sub(1, allowed), MASKED_SCORE))), allowed), value);
+      return tf.matMul(tf.mul(tf.softmax(maskedScores(scores, allowed)), allowed), value);
     });
   }
 

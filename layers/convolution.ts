@@ -10,6 +10,8 @@ import {
   tensorsOf,
 } from './arguments.js';
 import { convolve, convolveTransposed, padded } from './convolve.js';
+import { Layer } from './layer.js';
+import { type LayerClass, tfjsLayer } from './tfjs-layers.js';
 import { type Initializer, type LayerArgs, type Regularizer, resolveOption, storedForm } from './weight-options.js';
 
 export interface ConvolutionArgs extends LayerArgs {
@@ -31,7 +33,8 @@ export interface ConvolutionArgs extends LayerArgs {
   biasRegularizer?: Regularizer | string;
 }
 
-type FullArgs = ConvolutionArgs & { axes: 1 | 2; transposed: boolean };
+type Kind = { axes: 1 | 2; transposed: boolean };
+type FullArgs = ConvolutionArgs & Kind;
 
 const GEOMETRY = [
   'filters',
@@ -43,22 +46,20 @@ const GEOMETRY = [
   'outputPadding',
   'activation',
   'useBias',
-  'axes',
-  'transposed',
 ] as const;
 const WEIGHT_OPTIONS = ['kernelInitializer', 'biasInitializer', 'kernelRegularizer', 'biasRegularizer'] as const;
 
-function nameOf({ axes, transposed }: FullArgs): string {
+function nameOf({ axes, transposed }: Kind): string {
   return `conv${axes}d${transposed ? 'Transpose' : ''}`;
 }
 
 function readGeometry(
   args: FullArgs,
-): Required<Pick<FullArgs, (typeof GEOMETRY)[number]>> &
+): Required<Pick<FullArgs, (typeof GEOMETRY)[number] | keyof Kind>> &
   Record<'kernelSize' | 'strides' | 'dilationRate' | 'outputPadding', number[]> {
   const [who, { axes, transposed, padding = 'valid' }] = [
     nameOf(args),
-    checkLayerArgs(nameOf(args), args, [...GEOMETRY, ...WEIGHT_OPTIONS]),
+    checkLayerArgs(nameOf(args), args, [...GEOMETRY, ...WEIGHT_OPTIONS, 'axes', 'transposed']),
   ];
   const [filters, groups] = [
     checkInteger(who, 'filters', args.filters, { min: 1 }),
@@ -101,7 +102,7 @@ function weightOptionsOf(
 }
 
 /** The convolutions that tfjs's layers lack or cannot train. Weights are laid out as in Keras. */
-export class Convolution extends tf.layers.Layer {
+export class Convolution extends Layer {
   static readonly className = 'KetflowConvolution';
   private readonly geometry: ReturnType<typeof readGeometry>;
   private readonly options: ReturnType<typeof weightOptionsOf>;
@@ -206,13 +207,17 @@ export class Convolution extends tf.layers.Layer {
 
 tf.serialization.registerClass(Convolution);
 
+const [Conv1d, Conv2d, Conv2dTranspose] = ['Conv1D', 'Conv2D', 'Conv2DTranspose'].map(tfjsLayer);
+for (const Class of [Conv1d, Conv2d, Conv2dTranspose]) tf.serialization.registerClass(Class as never);
+
 /** tfjs's own layer where it has one that trains, so that such a model also opens without ketflow. */
-function convolution(args: FullArgs, builtIn?: (args: never) => tf.layers.Layer): tf.layers.Layer {
+function convolution(given: ConvolutionArgs, kind: Kind, BuiltIn?: LayerClass): tf.layers.Layer {
+  const args = { ...checkLayerArgs(nameOf(kind), given, [...GEOMETRY, ...WEIGHT_OPTIONS]), ...kind };
   const { groups, dilationRate, padding, kernelSize, strides } = readGeometry(args);
-  if (!builtIn || groups > 1 || dilationRate.some((rate) => rate > 1) || (padding !== 'valid' && padding !== 'same'))
+  if (!BuiltIn || groups > 1 || dilationRate.some((rate) => rate > 1) || (padding !== 'valid' && padding !== 'same'))
     return new Convolution(args);
   const { axes: _axes, transposed: _transposed, ...rest } = args;
-  return builtIn({ ...rest, ...weightOptionsOf(args), kernelSize, strides, dilationRate } as never);
+  return new BuiltIn({ ...rest, ...weightOptionsOf(args), kernelSize, strides, dilationRate });
 }
 
 /**
@@ -222,7 +227,7 @@ function convolution(args: FullArgs, builtIn?: (args: never) => tf.layers.Layer)
  * conv1d({ filters: 8, kernelSize: 3, dilationRate: 4, padding: 'causal' });
  */
 export function conv1d(args: ConvolutionArgs): tf.layers.Layer {
-  return convolution({ ...args, axes: 1, transposed: false }, tf.layers.conv1d);
+  return convolution(args, { axes: 1, transposed: false }, Conv1d);
 }
 
 /**
@@ -232,13 +237,13 @@ export function conv1d(args: ConvolutionArgs): tf.layers.Layer {
  * conv2d({ filters: 16, kernelSize: 3, padding: 1, groups: 4, activation: 'relu' });
  */
 export function conv2d(args: ConvolutionArgs): tf.layers.Layer {
-  return convolution({ ...args, axes: 2, transposed: false }, tf.layers.conv2d);
+  return convolution(args, { axes: 2, transposed: false }, Conv2d);
 }
 
 export function conv1dTranspose(args: ConvolutionArgs): tf.layers.Layer {
-  return convolution({ ...args, axes: 1, transposed: true });
+  return convolution(args, { axes: 1, transposed: true });
 }
 
 export function conv2dTranspose(args: ConvolutionArgs): tf.layers.Layer {
-  return convolution({ ...args, axes: 2, transposed: true }, tf.layers.conv2dTranspose);
+  return convolution(args, { axes: 2, transposed: true }, Conv2dTranspose);
 }

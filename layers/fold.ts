@@ -37,10 +37,25 @@ function findFolds(model: tf.LayersModel, tensors: readonly tf.SymbolicTensor[])
   return folds;
 }
 
+/** `getWeights` lists frozen weights last, so these are taken in the order in which they were made. */
+function weightsAsMade({ weights }: Layer): tf.LayerVariable[] {
+  return weights.toSorted((a, b) => a.id - b.id);
+}
+
+function valuesOf(layer: Layer): tf.Tensor[] {
+  return weightsAsMade(layer).map((weight) => weight.read());
+}
+
+/** A constraint would change the merged weights. */
+function foldedConfig(layer: Layer): tf.serialization.ConfigDict {
+  const { kernelConstraint: _kernel, biasConstraint: _bias, ...config } = layer.getConfig();
+  return { ...config, useBias: true };
+}
+
 function foldedWeights(layer: Layer, norm: Layer): tf.Tensor[] {
-  const [kernel, bias = tf.scalar(0)] = layer.getWeights();
+  const [kernel, bias = tf.scalar(0)] = valuesOf(layer);
   const { scale, center, epsilon } = norm.getConfig();
-  const statistics = norm.getWeights();
+  const statistics = valuesOf(norm);
   const [gamma, beta] = [scale ? statistics.shift() : undefined, center ? statistics.shift() : undefined];
   const [mean, variance] = statistics;
   const factor = tf.div(gamma ?? 1, tf.sqrt(tf.add(variance, epsilon as number)));
@@ -61,6 +76,16 @@ function foldedWeights(layer: Layer, norm: Layer): tf.Tensor[] {
   return [transposed ? byGroup() : tf.mul(kernel, factor), tf.add(tf.mul(tf.sub(bias, mean), factor), beta ?? 0)];
 }
 
+/** A copy's weights have the same names, but not the same order where single ones are frozen. */
+function copyWeights(layer: Layer, copy: Layer): void {
+  const named = new Map(layer.weights.map((weight) => [weight.originalName, weight]));
+  const isNamed =
+    named.size === copy.weights.length && copy.weights.every(({ originalName }) => named.has(originalName));
+  const sources = weightsAsMade(layer);
+  for (const [index, weight] of weightsAsMade(copy).entries())
+    weight.write(((isNamed && named.get(weight.originalName)) || sources[index]).read());
+}
+
 /**
  * A copy of a model for inference, in which each BatchNormalization that follows a Dense or a convolution with no
  * activation is merged into that layer. Others stay, and so do those in nested models.
@@ -75,7 +100,7 @@ export function foldBatchNormalization(model: tf.LayersModel): tf.LayersModel {
   const folds = findFolds(model, tensors);
   const copies = new Map<Layer, Layer>();
   const copyOf = (layer: Layer): Layer => {
-    const config = folds.has(layer) ? { ...layer.getConfig(), useBias: true } : layer.getConfig();
+    const config = folds.has(layer) ? foldedConfig(layer) : layer.getConfig();
     if (!copies.has(layer))
       copies.set(layer, fromStoredForm('foldBatchNormalization', { className: layer.getClassName(), config }) as Layer);
     return copies.get(layer) as Layer;
@@ -106,7 +131,7 @@ export function foldBatchNormalization(model: tf.LayersModel): tf.LayersModel {
   }
   for (const [layer, copy] of copies) {
     const norm = folds.get(layer);
-    tf.tidy(() => copy.setWeights(norm ? foldedWeights(layer, norm) : layer.getWeights()));
+    tf.tidy(() => (norm ? copy.setWeights(foldedWeights(layer, norm)) : copyWeights(layer, copy)));
   }
   return tf.model({ inputs: model.inputs.map(imageOf), outputs: model.outputs.map(imageOf), name: model.name });
 }

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkInteger, checkNumber } from '../src/support/checks.js';
 import { channelsLast, checkLayerArgs, tensorsOf } from './arguments.js';
+import { Layer } from './layer.js';
 import type { LayerArgs } from './weight-options.js';
 
 export interface GroupNormalizationArgs extends LayerArgs {
@@ -9,7 +10,7 @@ export interface GroupNormalizationArgs extends LayerArgs {
   epsilon?: number;
 }
 
-class GroupNormalization extends tf.layers.Layer {
+class GroupNormalization extends Layer {
   static readonly className = 'KetflowGroupNormalization';
   private readonly groups: number;
   private readonly epsilon: number;

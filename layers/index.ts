@@ -1,50 +1,35 @@
 import '../src/tfjs/install.js';
 
+export { activation, elu, leakyReLU, reLU, softmax } from './activations.js';
 export { type AttentionArgs, attention } from './attention.js';
-export {
-  activation,
-  add,
-  averagePooling1d,
-  averagePooling2d,
-  bidirectional,
-  concatenate,
-  dense,
-  elu,
-  embedding,
-  flatten,
-  globalAveragePooling1d,
-  globalAveragePooling2d,
-  globalMaxPooling1d,
-  globalMaxPooling2d,
-  gru,
-  leakyReLU,
-  lstm,
-  masking,
-  maxPooling1d,
-  maxPooling2d,
-  modelInput,
-  multiply,
-  reLU,
-  reshape,
-  simpleRNN,
-  softmax,
-  timeDistributed,
-} from './built-in.js';
+export { dense, embedding, flatten, masking, modelInput, reshape } from './built-in.js';
 export { type ConvolutionArgs, conv1d, conv1dTranspose, conv2d, conv2dTranspose } from './convolution.js';
 export { type DropPathArgs, dropPath } from './drop-path.js';
 export { dropout } from './dropout.js';
 export { foldBatchNormalization } from './fold.js';
 export { type GroupNormalizationArgs, groupNormalization } from './group-normalization.js';
 export { type Loss, losses } from './losses.js';
+export { add, concatenate, multiply } from './merges.js';
 export type { ClassificationOptions } from './metrics/classification.js';
 export * as metrics from './metrics/index.js';
 export { model, sequential } from './models/models.js';
 export { Module } from './module.js';
 export { batchNormalization, layerNormalization } from './normalization.js';
+export {
+  averagePooling1d,
+  averagePooling2d,
+  globalAveragePooling1d,
+  globalAveragePooling2d,
+  globalMaxPooling1d,
+  globalMaxPooling2d,
+  maxPooling1d,
+  maxPooling2d,
+} from './pooling.js';
 export { progressBar } from './progress-bar.js';
 export { QuantumLayer, type QuantumLayerArgs, quantum } from './quantum.js';
 export { type QuantumLstmArgs, quantumLstm } from './quantum-lstm.js';
 export { type QuanvolutionArgs, quanvolution } from './quanvolution.js';
+export { gru, lstm, simpleRNN } from './recurrent.js';
 export {
   type InterpolationArgs,
   interpolation,
@@ -52,3 +37,4 @@ export {
   pixelShuffle,
   pixelUnshuffle,
 } from './resampling.js';
+export { bidirectional, timeDistributed } from './wrappers.js';

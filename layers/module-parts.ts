@@ -1,6 +1,7 @@
 /** Finding a module's layers and weights, and naming them. */
 import * as tf from '@tensorflow/tfjs';
 import { isRecord } from '../src/support/checks.js';
+import { processWide } from '../src/support/process-wide.js';
 
 export type Part = tf.layers.Layer | tf.LayerVariable;
 
@@ -26,12 +27,21 @@ export function currentScope(): string {
   return probe.originalName.slice(0, -'probe'.length);
 }
 
-const shortNames = new WeakMap<tf.LayerVariable, string>();
+const shortNames = processWide<tf.LayerVariable, string>('short names of weights');
 
 /** Such as 'kernel'. It is remembered, because building renames the weight. */
 export function shortName(variable: tf.LayerVariable): string {
   if (!shortNames.has(variable)) shortNames.set(variable, variable.originalName.split('/').at(-1) as string);
   return shortNames.get(variable) as string;
+}
+
+const orders = new WeakMap<tf.layers.Layer, Set<tf.LayerVariable>>();
+
+/** In the order in which they were first seen. Paths are numbered by it, and freezing a weight changes tfjs's order. */
+export function weightsOf(layer: tf.layers.Layer): Set<tf.LayerVariable> {
+  const weights = new Set([...(orders.get(layer) ?? []), ...layer.weights]);
+  orders.set(layer, weights);
+  return weights;
 }
 
 /** A file finds a weight by its original name, and an optimizer's state finds it by its variable's name, without the numbers at the end. */

@@ -2,8 +2,11 @@ import * as tf from '@tensorflow/tfjs';
 import { type Numbers, readNumbers } from '../src/circuit/expressions/values.js';
 import { checkRecord, describe, shapeText } from '../src/support/checks.js';
 import { sameList } from '../src/support/lists.js';
+import { penaltiesOf } from '../src/tfjs/regularizers.js';
 import { isTraining, shapesOf, tensorsOf } from './arguments.js';
-import { currentScope, type Part, partsIn, rename, shortName } from './module-parts.js';
+import { Layer } from './layer.js';
+import { attachMask, fits, type Mask, maskOf } from './masks.js';
+import { currentScope, type Part, partsIn, rename, shortName, weightsOf } from './module-parts.js';
 import { type Initializer, LAYER_OPTIONS, type LayerArgs, resolveOption, verbatim } from './weight-options.js';
 
 /** Stand-ins for unknown sizes. An output size that differs between the two is unknown too. */
@@ -26,7 +29,7 @@ const PROBES = [
  * }
  * tf.serialization.registerClass(Residual);
  */
-export abstract class Module<Args extends object = object> extends tf.layers.Layer {
+export abstract class Module<Args extends object = object> extends Layer {
   static className = 'Module';
   /** Whether the current call of `forward` is part of training. */
   protected training = false;
@@ -34,9 +37,10 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
   readonly #baseFields: ReadonlySet<string>;
   readonly #own: tf.LayerVariable[] = [];
   readonly #outputShapes = new Map<string, tf.Shape[]>();
-  /** The padding mask of each tensor of the current call that has one. */
-  #masks = new WeakMap<tf.Tensor, tf.Tensor>();
-  #keptMask: boolean[] = [];
+  /** Whether this module, or one around it, is frozen in the current call. */
+  #frozen = false;
+  /** The first input of the current call, with its padding mask. */
+  #input: { tensor?: tf.Tensor; mask?: Mask } = {};
   /** While the module is being built: the layers that `forward` has run. */
   #applied: Set<tf.layers.Layer> | undefined;
 
@@ -54,13 +58,13 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
 
   /** Applies a sub-layer, tells it whether this is training, and passes a padding mask from its first input to its output. */
   protected run(layer: tf.layers.Layer, ...inputs: tf.Tensor[]): tf.Tensor {
-    const [given, mask] = [inputs.length === 1 ? inputs[0] : inputs, this.#masks.get(inputs[0])];
-    const output = layer.apply(given, { training: this.training, mask }) as tf.Tensor;
+    const masks = inputs.map((input) => (input === this.#input.tensor ? this.#input.mask : maskOf(input)));
+    const [given, mask] = inputs.length === 1 ? [inputs[0], masks[0]] : [inputs, masks];
+    const output = layer.apply(given, { training: this.training, frozen: this.#frozen, mask: masks[0] }) as tf.Tensor;
     this.#applied?.add(layer);
-    const masks = inputs.length === 1 ? mask : (inputs.map((input) => this.#masks.get(input)) as tf.Tensor[]);
-    const outputMasks = layer.supportsMasking ? tensorsOf(layer.computeMask(given, masks)) : [];
-    for (const [index, tensor] of tensorsOf(output).entries())
-      if (outputMasks[index]) this.#masks.set(tensor, outputMasks[index]);
+    // tfjs's own layers keep no record of masks.
+    const made = layer.supportsMasking ? tensorsOf(layer.computeMask(given, mask as tf.Tensor)) : [];
+    for (const [index, tensor] of tensorsOf(output).entries()) attachMask(tensor, made[index]);
     return output;
   }
 
@@ -118,10 +122,15 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
   }
 
   override calculateLosses(): tf.Scalar[] {
-    return [
-      ...super.calculateLosses(),
-      ...this.#parts().flatMap(([, part]) => (part instanceof tf.LayerVariable ? [] : part.calculateLosses())),
-    ];
+    return [...super.calculateLosses(), ...penaltiesOf(this.#layers())];
+  }
+
+  override get stateful(): boolean {
+    return this.#layers().some(({ stateful }) => stateful);
+  }
+
+  override resetStates(): void {
+    for (const layer of this.#layers()) if (layer.stateful) layer.resetStates();
   }
 
   /** Running `forward` builds the sub-layers. Their weights get names that are the same in every process, as loading needs. */
@@ -149,22 +158,10 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
 
   override call(inputs: tf.Tensor | tf.Tensor[], kwargs: Record<string, unknown>): tf.Tensor | tf.Tensor[] {
     this.training = isTraining(kwargs);
+    this.#frozen = !this.trainable || kwargs?.frozen === true;
     const [tensors, mask] = [tensorsOf(inputs), kwargs?.mask];
-    // tfjs also hands on the mask of an earlier layer whose output has none.
-    const fits =
-      mask instanceof tf.Tensor &&
-      mask.rank < tensors[0].rank &&
-      sameList(mask.shape, tensors[0].shape.slice(0, mask.rank));
-    this.#masks = new WeakMap(fits ? [[tensors[0], mask]] : []);
-    const outputs = tf.tidy(() => this.forward(...tensors));
-    this.#keptMask = tensorsOf(outputs).map((output) => fits && this.#masks.get(output) === mask);
-    return outputs;
-  }
-
-  /** An output has the input's mask if the sub-layers passed it on. */
-  override computeMask(_: tf.Tensor | tf.Tensor[], mask?: tf.Tensor | tf.Tensor[]): tf.Tensor | tf.Tensor[] {
-    const masks = this.#keptMask.map((isKept) => (isKept && mask ? tensorsOf(mask)[0] : null)) as tf.Tensor[];
-    return masks.length === 1 ? masks[0] : masks;
+    this.#input = { tensor: tensors[0], mask: fits(mask, tensors[0]) ? mask : maskOf(tensors[0]) };
+    return tf.tidy(() => this.forward(...tensors));
   }
 
   override getConfig(): tf.serialization.ConfigDict {
@@ -180,12 +177,14 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
     };
   }
 
-  static override fromConfig<Layer extends tf.serialization.Serializable>(
-    Class: tf.serialization.SerializableConstructor<Layer>,
+  static override fromConfig<Made extends tf.serialization.Serializable>(
+    Class: tf.serialization.SerializableConstructor<Made>,
     { arguments: args, frozen, customObjects: _, ...config }: tf.serialization.ConfigDict,
-  ): Layer {
+  ): Made {
     const read = (stored: unknown): object => JSON.parse((stored as { name: string }).name);
     const module = new Class({ ...config, ...read(args) });
+    // A constructor may not pass these on.
+    Object.assign(module, config);
     const paths = new Set(read(frozen) as string[]);
     for (const [path, part] of (module as unknown as Module).#allParts()) {
       if (part.trainable === paths.has(path)) part.trainable = !part.trainable;
@@ -210,7 +209,13 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
         return tensorsOf(this.call(inputs, {})).map(({ shape }) => shape);
       }),
     );
+    // The probes are no part of any sequence.
+    this.resetStates();
     return first.map((shape, output) => shape.map((size, axis) => (size === second[output][axis] ? size : null)));
+  }
+
+  #layers(): tf.layers.Layer[] {
+    return this.#parts().flatMap(([, part]) => (part instanceof tf.LayerVariable ? [] : [part]));
   }
 
   #parts(): [string, Part][] {
@@ -232,7 +237,7 @@ export abstract class Module<Args extends object = object> extends tf.layers.Lay
     for (const [path, part] of this.#parts()) {
       if (part instanceof tf.LayerVariable) add(path, part);
       else if (part instanceof Module) for (const [inner, variable] of part.#named()) add(`${path}.${inner}`, variable);
-      else for (const variable of part.weights) add(`${path}.${shortName(variable)}`, variable);
+      else for (const variable of weightsOf(part)) add(`${path}.${shortName(variable)}`, variable);
     }
     return named;
   }

@@ -1,12 +1,18 @@
-/** tfjs cannot train its normalizations without a scale or a centre, nor BatchNorm on any axis but the last. */
+/**
+ * tfjs cannot train its normalizations without a scale or a centre, nor BatchNorm on any axis but the last. Those have
+ * stored names of their own.
+ */
 import * as tf from '@tensorflow/tfjs';
+import { checkNumber } from '../src/support/checks.js';
 import { range } from '../src/support/lists.js';
-import { isTraining, tensorsOf } from './arguments.js';
+import { isTraining, readAxis, tensorsOf } from './arguments.js';
+import { type CallOptions, maskFactors } from './masks.js';
+import { type Check, layerFunction, optionsOfWeights, tfjsLayer } from './tfjs-layers.js';
 
 type BatchArgs = Parameters<typeof tf.layers.batchNormalization>[0];
 type LayerNormArgs = Parameters<typeof tf.layers.layerNormalization>[0];
 
-/** tfjs exports neither class, and keeps these fields private. */
+/** tfjs keeps these fields private. */
 interface Normalization extends tf.layers.Layer {
   readonly axis: number | number[];
   readonly epsilon: number;
@@ -17,13 +23,14 @@ interface Normalization extends tf.layers.Layer {
   readonly movingVariance: tf.LayerVariable;
 }
 
-function classNamed(name: string): new (args: unknown) => Normalization {
-  return tf.serialization.SerializationMap.getMap().classNameMap[name][0] as never;
-}
+const HIGHEST_FUSED_RANK = 4;
 
 /** The axes that the layer's weights run along, and the function that lines such a weight up with x. */
-function layoutOf({ axis }: Normalization, x: tf.Tensor): { axes: number[]; linedUp(weight: tf.Tensor): tf.Tensor } {
-  const axes = [axis].flat().map((own) => (own + x.rank) % x.rank);
+function layoutOf(
+  { axis, name }: Normalization,
+  x: tf.Tensor,
+): { axes: number[]; linedUp(weight: tf.Tensor): tf.Tensor } {
+  const axes = [axis].flat().map((own) => readAxis(name, own, x.rank));
   return {
     axes,
     linedUp: (weight) =>
@@ -41,27 +48,56 @@ function normalized(layer: Normalization, x: tf.Tensor, mean: tf.Tensor, varianc
   return layer.beta ? tf.add(scaled, linedUp(layer.beta.read())) : scaled;
 }
 
-class BatchNormalization extends classNamed('BatchNormalization') {
-  static readonly className = 'KetflowBatchNormalization';
+/** Over the steps that are not padding. */
+function momentsOf(x: tf.Tensor, axes: number[], mask: unknown): { mean: tf.Tensor; variance: tf.Tensor } {
+  if (!(mask instanceof tf.Tensor)) return tf.moments(x, axes, true);
+  const factors = tf.mul(maskFactors(mask, x), tf.ones(x.shape));
+  const count = tf.maximum(tf.sum(factors, axes, true), 1);
+  const average = (values: tf.Tensor): tf.Tensor => tf.div(tf.sum(tf.mul(values, factors), axes, true), count);
+  const mean = average(x);
+  return { mean, variance: average(tf.square(tf.sub(x, mean))) };
+}
 
-  override call(inputs: tf.Tensor | tf.Tensor[], kwargs: Record<string, unknown>): tf.Tensor {
+class BatchNormalization extends tfjsLayer<Normalization>('BatchNormalization') {
+  override call(inputs: tf.Tensor | tf.Tensor[], options: CallOptions): tf.Tensor {
+    const [x] = tensorsOf(inputs);
+    const training = isTraining(options) && !this.isFrozen(options);
+    const isFused = this.axis === -1 && this.gamma && this.beta && x.rank <= HIGHEST_FUSED_RANK;
+    if (isFused && !(training && options.mask)) return super.call(x, { training }) as tf.Tensor;
     return tf.tidy(() => {
-      const [x] = tensorsOf(inputs);
       const [{ axes, linedUp }, moving] = [layoutOf(this, x), [this.movingMean, this.movingVariance]];
-      if (!isTraining(kwargs)) return normalized(this, x, linedUp(moving[0].read()), linedUp(moving[1].read()));
-      const { mean, variance } = tf.moments(
-        x,
-        range(x.rank).filter((axis) => !axes.includes(axis)),
-      );
-      for (const [index, now] of [mean, variance].entries())
-        moving[index].write(tf.add(tf.mul(moving[index].read(), this.momentum), tf.mul(now, 1 - this.momentum)));
-      return normalized(this, x, linedUp(mean), linedUp(variance));
+      if (!training) return normalized(this, x, linedUp(moving[0].read()), linedUp(moving[1].read()));
+      const others = range(x.rank).filter((axis) => !axes.includes(axis));
+      const { mean, variance } = momentsOf(x, others, options.mask);
+      for (const [index, now] of [mean, variance].entries()) {
+        const kept = tf.mul(moving[index].read(), this.momentum);
+        moving[index].write(tf.add(kept, tf.mul(tf.reshape(now, [-1]), 1 - this.momentum)));
+      }
+      return normalized(this, x, mean, variance);
     });
+  }
+
+  /** A frozen layer keeps its statistics too. A frozen model marks only the weights, and a frozen module passes `frozen`. */
+  private isFrozen({ frozen }: CallOptions): boolean {
+    return (
+      frozen === true || !this.trainable || (Boolean(this.gamma ?? this.beta) && this.trainableWeights.length === 0)
+    );
   }
 }
 
-class LayerNormalization extends classNamed('LayerNormalization') {
-  static readonly className = 'KetflowLayerNormalization';
+class OwnBatchNormalization extends BatchNormalization {
+  static override className = 'KetflowBatchNormalization';
+}
+
+class LayerNormalization extends tfjsLayer<Normalization>('LayerNormalization') {
+  /** tfjs writes to the list of axes. */
+  constructor(args: NonNullable<LayerNormArgs>) {
+    super({ ...args, axis: structuredClone(args.axis) });
+  }
+}
+
+class OwnLayerNormalization extends LayerNormalization {
+  static override className = 'KetflowLayerNormalization';
 
   override call(inputs: tf.Tensor | tf.Tensor[]): tf.Tensor {
     return tf.tidy(() => {
@@ -72,18 +108,41 @@ class LayerNormalization extends classNamed('LayerNormalization') {
   }
 }
 
-for (const Class of [BatchNormalization, LayerNormalization]) tf.serialization.registerClass(Class as never);
+const OPTIONS = ['axis', 'epsilon', 'center', 'scale'];
+const BATCH_OPTIONS = [
+  ...OPTIONS,
+  'momentum',
+  'movingMeanInitializer',
+  'movingVarianceInitializer',
+  ...optionsOfWeights('gamma', 'beta'),
+];
+const LAYER_NORM_OPTIONS = [
+  ...OPTIONS,
+  ...optionsOfWeights('gamma', 'beta').filter((key) => !key.endsWith('Constraint')),
+];
+
+const check: Check = (who, { epsilon, momentum }) => {
+  checkNumber(who, 'epsilon', epsilon ?? 0, { min: 0 });
+  checkNumber(who, 'momentum', momentum ?? 0, { min: 0, max: 1 });
+};
+
+const [plainBatch, ownBatch] = [BatchNormalization, OwnBatchNormalization].map((Class) =>
+  layerFunction('batchNormalization', Class, BATCH_OPTIONS, check),
+);
+const [plainLayer, ownLayer] = [LayerNormalization, OwnLayerNormalization].map((Class) =>
+  layerFunction('layerNormalization', Class, LAYER_NORM_OPTIONS, check),
+);
 
 function isPlain({ axis = -1, scale = true, center = true }: BatchArgs | LayerNormArgs = {}): boolean {
   return axis === -1 && scale && center;
 }
 
-/** It takes tfjs's arguments, and with the default axis, scale and centre it is tfjs's own layer. */
+/** It takes tfjs's arguments, and with the default axis, scale and centre it is stored as tfjs's own layer. */
 export function batchNormalization(args?: BatchArgs): tf.layers.Layer {
-  return isPlain(args) ? tf.layers.batchNormalization(args) : new BatchNormalization(args);
+  return (isPlain(args) ? plainBatch : ownBatch)(args);
 }
 
-/** It takes tfjs's arguments, and with the default axis, scale and centre it is tfjs's own layer. */
+/** It takes tfjs's arguments, and with the default axis, scale and centre it is stored as tfjs's own layer. */
 export function layerNormalization(args?: LayerNormArgs): tf.layers.Layer {
-  return isPlain(args) ? tf.layers.layerNormalization(args) : new LayerNormalization(args);
+  return (isPlain(args) ? plainLayer : ownLayer)(args);
 }

@@ -1,20 +1,28 @@
 import * as tf from '@tensorflow/tfjs';
-import { checkInteger } from '../src/support/checks.js';
+import { checkBoolean, checkInteger } from '../src/support/checks.js';
 import { range } from '../src/support/lists.js';
 import { shapesOf } from './arguments.js';
+import { mended } from './layer.js';
 import { Module } from './module.js';
 import { QuantumLayer, type QuantumLayerArgs } from './quantum.js';
-import { LAYER_OPTIONS } from './weight-options.js';
+import { SEQUENCE_OPTIONS } from './recurrent.js';
+import { argumentsFrom, recurrent } from './recurrent-layer.js';
+import { reseeded, streamSeed } from './seeds.js';
+import type { LayerClass } from './tfjs-layers.js';
+import { LAYER_OPTIONS, verbatim } from './weight-options.js';
 
 const WHO = 'quantumLstm';
-const SEQUENCE_OPTIONS = ['returnSequences', 'returnState', 'goBackwards', 'stateful'] as const;
 /** Input, forget, candidate and output, as in Keras. */
 const GATES = range(4);
 const FORGET = 1;
+/** A circuit numbers its own weights' streams from 0, so the gates' lie far from those. */
+const GATE_STREAMS = 2 ** 20;
 
 export interface QuantumLstmArgs extends QuantumLayerArgs, Partial<Record<(typeof SEQUENCE_OPTIONS)[number], boolean>> {
   units: number;
 }
+
+type Config = tf.serialization.ConfigDict;
 
 interface CellArgs {
   units: number;
@@ -22,24 +30,34 @@ interface CellArgs {
   seed?: number;
 }
 
+/** The seed of one of the eight Dense layers, which must be none that a circuit's weight has. */
+function denseSeed(seed: number, index: number, circuitWeights: number): number {
+  const [own, first] = [8 * seed + index, 4 * seed * circuitWeights];
+  return streamSeed(own, Number(own >= first && own < first + 4 * circuitWeights));
+}
+
 class QuantumLstmCell extends Module {
   static override className = 'KetflowQuantumLstmCell';
   readonly stateSize: number[];
+  private readonly seed: number | undefined;
   private readonly circuits: QuantumLayer[];
   private readonly toCircuit: tf.layers.Layer[];
   private readonly fromCircuit: tf.layers.Layer[];
 
   constructor({ units, circuits, seed }: CellArgs) {
     super();
-    const [{ inputs }] = circuits.map(({ qnode }) => qnode);
+    const [{ inputs, weights }] = circuits.map(({ qnode }) => qnode);
     if (inputs.length !== 1) throw new RangeError(`${WHO}: the circuit must have one input`);
     const dense = (size: number, index: number, biasInitializer: 'ones' | 'zeros'): tf.layers.Layer =>
       tf.layers.dense({
         units: size,
         biasInitializer,
-        kernelInitializer: tf.initializers.glorotUniform({ seed: seed === undefined ? seed : 8 * seed + index }),
+        kernelInitializer: tf.initializers.glorotUniform({
+          seed: seed === undefined ? seed : denseSeed(seed, index, weights.length),
+        }),
       });
     this.stateSize = [units, units];
+    this.seed = seed;
     this.circuits = circuits;
     this.toCircuit = GATES.map((gate) => dense(inputs[0].size, gate, 'zeros'));
     this.fromCircuit = GATES.map((gate) => dense(units, 4 + gate, gate === FORGET ? 'ones' : 'zeros'));
@@ -66,26 +84,39 @@ class QuantumLstmCell extends Module {
   }
 
   override getConfig(): tf.serialization.ConfigDict {
-    return { units: this.stateSize[0], circuits: this.circuits.map((circuit) => circuit.getConfig()) };
+    return {
+      units: this.stateSize[0],
+      seed: this.seed ?? null,
+      circuits: this.circuits.map((circuit) => circuit.getConfig()),
+    };
   }
+}
+
+/** The seeds of the circuits stand in the texts of their definitions. */
+function reseededWithCircuits(config: Config, stream: number): Config {
+  const circuits = (config.circuits as Config[]).map((circuit) => {
+    const definition = JSON.parse((circuit.definition as { name: string }).name);
+    return { ...circuit, definition: verbatim(JSON.stringify(reseeded(definition, stream))) };
+  });
+  return { ...reseeded(config, stream), circuits };
 }
 
 /** tfjs's RNN changes the config that it is made from, so `bidirectional`, which makes two, cannot use it with a cell of ours. */
-class QuantumLstm extends tf.RNN {
+class QuantumLstm extends recurrent(mended(tf.RNN) as never) {
   static override className = 'KetflowQuantumLstm';
 
-  static override fromConfig<Layer extends tf.serialization.Serializable>(
-    Class: tf.serialization.SerializableConstructor<Layer>,
-    { units, circuits, ...config }: tf.serialization.ConfigDict,
-  ): Layer {
-    const layers = (circuits as tf.serialization.ConfigDict[]).map((stored) =>
-      QuantumLayer.fromConfig<QuantumLayer>(QuantumLayer, stored),
-    );
-    return new Class({ ...config, cell: new QuantumLstmCell({ units: units as number, circuits: layers }) });
-  }
+  static override fromConfig: LayerClass['fromConfig'] = (Class, stored) => {
+    const { units, seed, circuits, ...config } = argumentsFrom(stored, reseededWithCircuits);
+    const cell = new QuantumLstmCell({
+      units: units as number,
+      seed: (seed as number | null) ?? undefined,
+      circuits: (circuits as Config[]).map((circuit) => QuantumLayer.fromConfig<QuantumLayer>(QuantumLayer, circuit)),
+    });
+    return new Class({ ...config, cell });
+  };
 }
 
-tf.serialization.registerClass(QuantumLstm);
+tf.serialization.registerClass(QuantumLstm as never);
 
 /**
  * An LSTM whose four gates are each Dense → circuit → Dense, with weights of their own. It is one of tfjs's RNN layers, so
@@ -96,13 +127,18 @@ tf.serialization.registerClass(QuantumLstm);
  */
 export function quantumLstm({ units, ...args }: QuantumLstmArgs): tf.RNN {
   checkInteger(WHO, 'units', units, { min: 1 });
+  for (const key of SEQUENCE_OPTIONS) checkBoolean(WHO, key, args[key] ?? false);
   const outer: readonly string[] = [...LAYER_OPTIONS, ...SEQUENCE_OPTIONS];
   const pick = (isOuter: boolean): object =>
     Object.fromEntries(Object.entries(args).filter(([key]) => outer.includes(key) === isOuter));
-  const { seed } = args;
+  const { seed, initializer } = args;
   const circuits = GATES.map(
     (gate) =>
-      new QuantumLayer({ ...(pick(false) as QuantumLayerArgs), seed: seed === undefined ? seed : 4 * seed + gate }),
+      new QuantumLayer({
+        ...(pick(false) as QuantumLayerArgs),
+        seed: seed === undefined ? seed : 4 * seed + gate,
+        initializer: reseeded(initializer, gate * GATE_STREAMS),
+      }),
   );
-  return new QuantumLstm({ ...pick(true), cell: new QuantumLstmCell({ units, circuits, seed }) as never });
+  return new QuantumLstm({ ...pick(true), cell: new QuantumLstmCell({ units, circuits, seed }) }) as unknown as tf.RNN;
 }

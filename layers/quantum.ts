@@ -14,6 +14,8 @@ import { openStored } from '../src/support/format.js';
 import { frequencyHints } from '../src/support/frequency-hints.js';
 import { range, sameList } from '../src/support/lists.js';
 import { shapesOf, tensorsOf } from './arguments.js';
+import { Layer } from './layer.js';
+import { reseeded } from './seeds.js';
 import {
   type Initializer,
   isStoredForm,
@@ -65,7 +67,9 @@ function planWeights(args: QuantumLayerArgs, weights: readonly ParameterArray[])
   checkWeightNames('values', Object.keys(values), weights);
   const optionFor = (kind: (typeof WEIGHT_OPTIONS)[number], array: ParameterArray): unknown => {
     const option: unknown = args[kind];
-    if (!isRecord(option) || option instanceof tf.serialization.Serializable || isStoredForm(option)) return option;
+    // One seeded initializer must not start all the weights alike.
+    if (!isRecord(option) || option instanceof tf.serialization.Serializable || isStoredForm(option))
+      return reseeded(option, weights.indexOf(array));
     checkWeightNames(kind, Object.keys(option), weights);
     return givenValue(option, array);
   };
@@ -100,7 +104,7 @@ function featureShape({ shape }: ParameterArray): readonly number[] {
 }
 
 /** A circuit as a layer: its inputs are the layer's inputs, and its weights are the layer's weights. */
-export class QuantumLayer extends tf.layers.Layer {
+export class QuantumLayer extends Layer {
   static readonly className: string = 'QuantumLayer';
   readonly measurement: Measurement;
   /** The function that the layer calls. It tells the `engine` and the `gradient` method in use. */
@@ -213,6 +217,7 @@ export class QuantumLayer extends tf.layers.Layer {
       Object.fromEntries(this.#plans.map((plan) => [plan.array.name, storedForm(plan[kind])])),
     ]);
     const inputs = this.#inputs.map(({ name }) => name);
+    const starts = this.#plans.flatMap(({ array, start }) => (start ? [[array.name, [...start]]] : []));
     const definition = {
       ...STAMP,
       circuit: this.#circuit,
@@ -220,19 +225,20 @@ export class QuantumLayer extends tf.layers.Layer {
       inputs,
       options: this.#options,
       ...Object.fromEntries(perWeight),
+      ...(starts.length > 0 && { values: Object.fromEntries(starts) }),
     };
     return { ...super.getConfig(), definition: verbatim(JSON.stringify(definition)) };
   }
 
-  static override fromConfig<Layer extends tf.serialization.Serializable>(
-    Class: tf.serialization.SerializableConstructor<Layer>,
+  static override fromConfig<Made extends tf.serialization.Serializable>(
+    Class: tf.serialization.SerializableConstructor<Made>,
     { definition, customObjects: _, ...config }: tf.serialization.ConfigDict,
-  ): Layer {
+  ): Made {
     const stored = openStored('QuantumLayer', checkRecord('QuantumLayer', 'the definition', definition).name, STAMP);
     const options: QNodeOptions = checkRecord('QuantumLayer', 'the options', stored.options);
     return new Class({
       ...config,
-      ...Object.fromEntries([...WEIGHT_OPTIONS, 'inputs'].map((key) => [key, stored[key]])),
+      ...Object.fromEntries([...WEIGHT_OPTIONS, 'inputs', 'values'].map((key) => [key, stored[key]])),
       ...options,
       ...(options.noise && { noise: NoiseModel.fromJSON(options.noise as never) }),
       // A model must open on machines other than the one that saved it.

@@ -1,13 +1,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkChoice, checkInteger, checkNumber, shapeText } from '../src/support/checks.js';
 import { channelsLast, checkLayerArgs, type Extents, readExtents, tensorsOf } from './arguments.js';
+import { Layer } from './layer.js';
 import type { LayerArgs } from './weight-options.js';
 
 export interface PixelShuffleArgs extends LayerArgs {
   factor: number;
 }
 
-class PixelShuffle extends tf.layers.Layer {
+class PixelShuffle extends Layer {
   static readonly className = 'KetflowPixelShuffle';
   private readonly factor: number;
   private readonly inverse: boolean;
@@ -60,7 +61,7 @@ export interface InterpolationArgs extends LayerArgs {
   alignCorners?: boolean;
 }
 
-class Interpolation extends tf.layers.Layer {
+class Interpolation extends Layer {
   static readonly className = 'KetflowInterpolation';
   private readonly settings: {
     size: Extents | null;
@@ -118,12 +119,12 @@ tf.serialization.registerClass(Interpolation);
  * pixelShuffle({ factor: 2 });
  */
 export function pixelShuffle(args: PixelShuffleArgs): tf.layers.Layer {
-  return new PixelShuffle({ ...args, inverse: false });
+  return new PixelShuffle({ ...checkLayerArgs('pixelShuffle', args, ['factor']), inverse: false });
 }
 
 /** The inverse of `pixelShuffle`. */
 export function pixelUnshuffle(args: PixelShuffleArgs): tf.layers.Layer {
-  return new PixelShuffle({ ...args, inverse: true });
+  return new PixelShuffle({ ...checkLayerArgs('pixelUnshuffle', args, ['factor']), inverse: true });
 }
 
 /**

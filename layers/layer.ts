@@ -1,0 +1,103 @@
+/** What all our layers add to tfjs's: constraints that hold in training, start values inside wrappers, and the right masks. */
+import * as tf from '@tensorflow/tfjs';
+import { describe } from '../src/support/checks.js';
+import { warn } from '../src/support/warnings.js';
+import { tensorsOf } from './arguments.js';
+import { attachMask, type CallOptions, inputMask, leaveMask, type Mask, maskOf } from './masks.js';
+import type { LayerArgs } from './weight-options.js';
+
+type Applied = Parameters<tf.layers.Layer['apply']>[0];
+type Constraint = ReturnType<typeof tf.constraints.nonNeg>;
+
+/** Optimizers assign to a weight's variable, and tfjs applies a constraint only in the weight's `write`. */
+export function enforceConstraint(weight: tf.LayerVariable): void {
+  const own = weight as unknown as { constraint: Constraint | null };
+  if (!own.constraint) return;
+  const variable = weight.read() as tf.Variable;
+  const assign = variable.assign.bind(variable);
+  variable.assign = (value) => tf.tidy(() => assign(own.constraint?.apply(value) ?? value));
+  weight.write = (value) => {
+    if (value !== variable) variable.assign(value);
+    return weight;
+  };
+}
+
+/** `dtype` and `batchSize` describe a model's input, and tfjs reads them only beside `inputShape`. */
+function readInputOptions(layer: tf.layers.Layer, { dtype, inputDType, batchSize }: LayerArgs): void {
+  const type = dtype ?? inputDType ?? 'float32';
+  if (layer.batchInputShape) {
+    if (type !== 'float32') layer.dtype = type;
+    if (batchSize && batchSize !== layer.batchInputShape[0])
+      warn(layer.name, `batchSize ${batchSize} has no effect beside batchInputShape`);
+  } else if (type !== 'float32' || batchSize) {
+    const option = batchSize ? `batchSize ${batchSize}` : `dtype ${describe(type)}`;
+    warn(layer.name, `${option} describes a model's input, and has no effect without inputShape`);
+  }
+}
+
+/** A model runs its layers with its own options, and not with those that they were joined to it with. */
+function warnOfLostOptions(layer: tf.layers.Layer, { training, mask, initialState }: CallOptions): void {
+  const fixedState = [initialState].flat().find((state) => state instanceof tf.Tensor);
+  for (const [key, value] of Object.entries({ training, mask, initialState: fixedState })) {
+    if (value !== undefined && value !== null)
+      warn(layer.name, `a model does not pass on the ${key} that is given to apply with a symbolic tensor`);
+  }
+}
+
+function passMask(layer: tf.layers.Layer, inputs: tf.Tensor[], outputs: tf.Tensor[], mask: Mask): void {
+  const given = inputs.map((input, index) => (index === 0 ? mask : maskOf(input))) as tf.Tensor[];
+  tf.tidy(() => {
+    const made = tensorsOf(layer.supportsMasking ? layer.computeMask(inputs, given) : given);
+    for (const [index, output] of outputs.entries()) attachMask(output, made[index]);
+  });
+  if (mask && !layer.supportsMasking && !maskOf(outputs[0]))
+    warn(layer.name, 'it takes padded steps for data, and their mask ends here');
+}
+
+export function mended<Class extends abstract new (args: never) => tf.layers.Layer>(Base: Class): Class {
+  abstract class Mended extends (Base as unknown as typeof tf.layers.Layer) {
+    constructor(args: LayerArgs = {}) {
+      // Some of tfjs's layers write to their arguments.
+      super({ ...args });
+      readInputOptions(this, args);
+      // A wrapper calls `build` itself, and tfjs sets start values only in `apply`.
+      const build = this.build.bind(this);
+      this.build = (inputShape) => {
+        build(inputShape);
+        if (this.initialWeights) this.setWeights(this.initialWeights);
+        this.initialWeights = null as never;
+      };
+    }
+
+    protected override addWeight(...args: Parameters<tf.layers.Layer['addWeight']>): tf.LayerVariable {
+      const weight = super.addWeight(...args);
+      enforceConstraint(weight);
+      return weight;
+    }
+
+    /** A model gives all its layers the same options, and tfjs's RNNs write their states there, so each gets a copy. */
+    override apply(inputs: Applied, options?: CallOptions): Applied {
+      const own = { ...options };
+      if (!([inputs].flat()[0] instanceof tf.Tensor)) {
+        warnOfLostOptions(this, own);
+        const outputs = super.apply(inputs, own);
+        // The states are among the inputs, and tfjs would warn that it cannot save them as options too.
+        delete own.initialState;
+        return outputs;
+      }
+      const tensors = inputs as tf.Tensor | tf.Tensor[];
+      const mask = inputMask(this, tensors, own);
+      const result = super.apply(inputs, { ...own, mask }) as tf.Tensor | tf.Tensor[];
+      const outputs = tensorsOf(result);
+      passMask(this, tensorsOf(tensors), outputs, mask);
+      if (options && Array.isArray(inputs)) leaveMask(options, maskOf(outputs[0]) ? this : null);
+      return result;
+    }
+  }
+  // tfjs's own record of masks is never read, and making it leaks tensors.
+  Object.assign(Mended.prototype, { setMaskMetadata: () => {} });
+  return Mended as unknown as Class;
+}
+
+/** The base of the layers that are wholly ours. */
+export const Layer: typeof tf.layers.Layer = mended(tf.layers.Layer);

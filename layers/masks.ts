@@ -1,0 +1,73 @@
+/**
+ * Which padding mask belongs to which tensor. A tfjs model hands the last mask that it has met to every later layer, even
+ * on another branch or after the steps are gone, and loses one that is made in a nested model. So our layers keep their own record.
+ */
+import * as tf from '@tensorflow/tfjs';
+import { sameList } from '../src/support/lists.js';
+import { processWide } from '../src/support/process-wide.js';
+
+export type Mask = tf.Tensor | undefined;
+export type CallOptions = Record<string, unknown>;
+
+/** The outputs of our layers. Null says that one is known to have no mask. */
+const masks = processWide<tf.Tensor, tf.Tensor | null>('masks');
+/** The masks that a model is still handing on after their use, with the last layer whose output had them, if it had. */
+const leftovers = processWide<tf.Tensor, tf.layers.Layer | null>('leftover masks');
+
+export function maskOf(tensor: tf.Tensor): Mask {
+  return masks.get(tensor) ?? undefined;
+}
+
+/** Whether the mask covers the tensor's leading axes. */
+export function fits(mask: unknown, { shape }: tf.Tensor): mask is tf.Tensor {
+  if (!(mask instanceof tf.Tensor) || mask.isDisposed) return false;
+  return mask.rank < shape.length && sameList(mask.shape, shape.slice(0, mask.rank));
+}
+
+/** Gives the tensor a copy of the mask, if it fits. The copy lives as long as the tensor. */
+export function attachMask(tensor: tf.Tensor, mask: unknown): void {
+  if (maskOf(tensor)) return;
+  const copy = fits(mask, tensor) ? tf.keep(tf.clone(mask)) : null;
+  masks.set(tensor, copy);
+  if (!copy) return;
+  const dispose = tensor.dispose.bind(tensor);
+  tensor.dispose = () => {
+    copy.dispose();
+    dispose();
+  };
+}
+
+/** Ones and zeros, with axes added so that they broadcast over x. */
+export function maskFactors(mask: tf.Tensor, x: tf.Tensor): tf.Tensor {
+  const shape = x.shape.map((_, axis) => mask.shape[axis] ?? 1);
+  return tf.reshape(tf.step(tf.abs(tf.cast(mask, 'float32'))), shape);
+}
+
+function comesAfter(layer: tf.layers.Layer, earlier: tf.layers.Layer): boolean {
+  const sourcesOf = ({ inboundNodes }: tf.layers.Layer): tf.layers.Layer[] =>
+    inboundNodes.flatMap(({ inboundLayers }) => inboundLayers);
+  const before = new Set(sourcesOf(layer));
+  for (const source of before)
+    for (const next of [...sourcesOf(source), ...((source as tf.LayersModel).layers ?? [])]) before.add(next);
+  return before.has(earlier);
+}
+
+/** The mask of a layer's first input. A model always passes its inputs as a list, and a mask given by hand is taken as it is. */
+export function inputMask(layer: tf.layers.Layer, inputs: tf.Tensor | tf.Tensor[], { mask }: CallOptions): Mask {
+  if (!Array.isArray(inputs)) return mask === undefined ? maskOf(inputs) : ((mask as tf.Tensor | null) ?? undefined);
+  const [first] = inputs;
+  if (!fits(mask, first)) return maskOf(first);
+  if (!leftovers.has(mask)) return mask;
+  if (masks.has(first)) return maskOf(first);
+  // One of tfjs's own layers made this input.
+  const holder = leftovers.get(mask);
+  return holder && comesAfter(layer, holder) ? mask : undefined;
+}
+
+/** Marks the mask in a model's options as used. For tfjs's own layers it stays the same tensor. */
+export function leaveMask(options: CallOptions, holder: tf.layers.Layer | null): void {
+  if (!(options.mask instanceof tf.Tensor)) return;
+  const leftover: tf.Tensor = leftovers.has(options.mask) ? options.mask : Object.create(options.mask);
+  leftovers.set(leftover, holder);
+  options.mask = leftover;
+}
