@@ -160,6 +160,12 @@ describe('Rotoselect', () => {
     expectClose([cost, simulate(energy.circuitWith(axes), { values }).expectation('X0 + Y1 + Z2')], [-3, -3], FLOAT64);
   });
 
+  it('keeps the registers that conditions test', () => {
+    const circuit = new Circuit(2).rz(angle, 0).measure(0).when({ register: 'c', value: 1 }, new Circuit(2).x(1));
+    const turned = objective(circuit, 'Z1').circuitWith(['X']);
+    expectClose(simulate(turned, { values: { theta: 1 } }).expectation('Z1'), Math.cos(1), FLOAT64);
+  });
+
   it('works on a plain cost that reads the axes', async () => {
     const cost = ([a], { axes }) => ({ X: 0.5, Y: 0.2, Z: 0.9 })[axes[0]] * Math.cos(a);
     const result = await oneSweep(cost, [0.3], rotoselect({ axes: ['X'] }));

@@ -1,6 +1,6 @@
 /** The rotations whose axis Rotoselect may choose. */
 import type { Axes, Axis } from '../../optim/loop/objective.js';
-import { Circuit } from '../circuit/circuit.js';
+import type { Circuit } from '../circuit/circuit.js';
 import { subexpressions } from '../circuit/expressions/algebra.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { GATES } from '../circuit/gates/table.js';
@@ -56,6 +56,6 @@ export class RotationAxes {
       }
       operations[position] = { ...(operations[position] as GateOperation), gate: ROTATIONS[axis] };
     }
-    return new Circuit(circuit.qubits).add(who, operations);
+    return circuit.withOperations(who, operations);
   }
 }
