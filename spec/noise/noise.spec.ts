@@ -19,6 +19,7 @@ import { quantum } from 'ketflow/layers';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { differentiate, exactMethods, onEveryEngine } from '../support/engines.js';
 import { scratchPaths } from '../support/scratch.js';
+import { warningsOf } from '../support/warnings.js';
 
 const { cos, sin, exp, sqrt } = Math;
 const [w, p] = [weight('w').at(), weight('p').at()];
@@ -75,8 +76,8 @@ describe('channels', () => {
 });
 
 onEveryEngine('noisy gradients', (engine) => {
-  it('pass through channels that cannot be undone', () => {
-    for (const gradient of exactMethods(engine)) {
+  it('pass through channels that cannot be undone', async () => {
+    const check = (gradient) => {
       const run = (channel, strength) =>
         differentiate(qnode(turned.copy()[channel](p, 0).ry(w, 0), expval('X0 + Z0'), { engine, gradient }), {
           w: 0.5,
@@ -91,7 +92,9 @@ onEveryEngine('noisy gradients', (engine) => {
         { w: 0.5, p: 1 },
       );
       expectClose([populations.w, populations.p], [0, 1 - cos(0.5)]);
-    }
+    };
+    // The coherence's slope is infinite at full damping, and has no effect on the populations.
+    expect(await warningsOf(() => exactMethods(engine).forEach(check))).to.have.length(1);
   });
 
   it('include readout error, exactly and with shots, for strengths too', () => {

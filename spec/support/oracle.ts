@@ -1,6 +1,6 @@
 /** A plain simulator that shares only the gates' matrices with the engines, and differentiates numerically. */
 
-function applyMatrix(state, matrix, qubits, controls) {
+export function applyMatrix(state, matrix, qubits, controls) {
   const next = state.slice();
   for (let index = 0; 2 * index < state.length; index++) {
     if (!controls.every((qubit) => (index >> qubit) & 1)) continue;
@@ -27,7 +27,7 @@ function preparation({ amplitudes, normalize }) {
   return { size, re, im: new Float64Array(size * size) };
 }
 
-function matricesOf(operation) {
+export function matricesOf(operation) {
   if (operation.kind === 'channel') return operation.channel.kraus(...operation.strengths);
   return [operation.kind === 'gate' ? operation.gate.matrix(...operation.angles) : preparation(operation)];
 }

@@ -1,57 +1,44 @@
 /**
  * A circuit with measurements, resets and conditions as one with gates and channels alone, which has the same mean
- * over all outcomes. A bit that a condition reads becomes a further qubit, which controls the gates that depend on it.
+ * over all outcomes. A bit that a condition reads becomes a further qubit, which controls all that depends on it.
  */
 
 import type { NoiseModel, ReadoutError } from './channels/noise-model.js';
 import { CHANNELS, type ChannelName } from './channels/table.js';
+import { MOST_KRAUS_QUBITS } from './channels/validate.js';
 import type { Circuit } from './circuit.js';
+import { bitName, isAmong, testedBy, usesOfMeasurements } from './collapse.js';
 import { GATES } from './gates/table.js';
 import {
   type BranchOperation,
+  bothBranches,
   type ChannelOperation,
   type GateOperation,
   gateOperation,
   type MeasureOperation,
-  nameOf,
   type Operation,
   type PrepareOperation,
-  qubitsOf,
   withinBranches,
 } from './operation.js';
 import { requiredBits } from './registers.js';
 
-export type QuantumOperation = GateOperation | PrepareOperation | ChannelOperation;
+/** How the measurements err that conditions read. */
+export type Misreading = Pick<NoiseModel, 'readoutErrorOf'>;
 
-export interface Deferred {
-  /** The circuit's own, then one for each measurement that a condition reads. */
-  readonly qubits: number;
-  readonly operations: readonly QuantumOperation[];
+/** Qubits that hold classical bits, each with the value that it must have. */
+export type Requirement = ReadonlyMap<number, number>;
+const ALWAYS: Requirement = new Map();
+
+export interface ConditionalChannel extends ChannelOperation {
+  readonly required?: Requirement;
 }
 
-/** For each measurement: whether a later condition reads its bit, and whether anything later acts on its qubit. */
-export function usesOfMeasurements(
-  operations: readonly Operation[],
-): Map<number, { read: boolean; followed: boolean }> {
-  const uses = new Map<number, { read: boolean; followed: boolean }>();
-  const [touched, read] = [new Set<number>(), new Set<string>()];
-  for (let index = operations.length - 1; index >= 0; index--) {
-    const operation = operations[index];
-    if (operation.kind === 'measure') {
-      const { register, bit, qubits } = operation;
-      uses.set(index, {
-        read: read.has(register) || read.has(`${register}[${bit}]`),
-        followed: touched.has(qubits[0]),
-      });
-    } else if (operation.kind !== 'barrier') {
-      for (const qubit of qubitsOf(operation)) touched.add(qubit);
-      for (const inner of withinBranches([operation])) {
-        if (inner.kind === 'branch')
-          read.add(inner.condition.register + (inner.condition.bit === undefined ? '' : `[${inner.condition.bit}]`));
-      }
-    }
-  }
-  return uses;
+export type QuantumOperation = GateOperation | PrepareOperation | ConditionalChannel;
+
+export interface Deferred {
+  /** The circuit's own, then one for each measurement that a condition reads, and any spare ones. */
+  readonly qubits: number;
+  readonly operations: readonly QuantumOperation[];
 }
 
 function channel(name: ChannelName, strength: number, qubits: readonly number[]): ChannelOperation {
@@ -69,83 +56,118 @@ function misreading({ oneForZero, zeroForOne }: ReadoutError, qubit: number): Qu
   ];
 }
 
-/** Qubits, each with the value that it must have. */
-type Requirement = ReadonlyMap<number, number>;
-
 class Deferral implements Deferred {
   qubits: number;
   readonly operations: QuantumOperation[] = [];
+  /** The qubit that holds each bit. A bit with none is 0. */
   private readonly holders = new Map<string, number>();
+  /** Qubits in no particular state, on which a wide channel runs under a condition. */
+  private readonly spares: number[] = [];
+  /** What the conditions from the present one on test. */
+  private tested: ReadonlySet<string> = new Set();
 
   constructor(
-    private readonly who: string,
     private readonly circuit: Circuit,
-    private readonly noise: NoiseModel | undefined,
+    private readonly noise: Misreading | undefined,
   ) {
+    const { operations } = circuit;
     this.qubits = circuit.qubits;
-    const uses = usesOfMeasurements(circuit.operations);
-    for (const [index, operation] of circuit.operations.entries()) {
-      if (operation.kind === 'measure') this.addMeasurement(operation, uses.get(index));
-      else if (operation.kind === 'reset') this.operations.push(channel('amplitudeDamping', 1, operation.qubits));
-      else if (operation.kind === 'branch') this.addBranch(operation, new Map());
-      else if (operation.kind !== 'barrier') this.operations.push(operation);
+    const uses = usesOfMeasurements(operations);
+    for (const [index, operation] of operations.entries()) {
+      const use = uses.get(index);
+      if (operation.kind === 'measure') {
+        if (use?.collapses) this.addMeasurement(operation, use.read, ALWAYS);
+        continue;
+      }
+      if (operation.kind === 'branch' && withinBranches([operation]).some(({ kind }) => kind === 'measure'))
+        this.tested = new Set([...testedBy(bothBranches(operation)), ...testedBy(operations.slice(index + 1))]);
+      this.add([operation], ALWAYS);
     }
   }
 
-  /** A last measurement that nothing reads is left out: it only says how the result is to be read. */
-  private addMeasurement(
-    { qubits, register, bit }: MeasureOperation,
-    use?: { read: boolean; followed: boolean },
-  ): void {
-    if (use?.read) {
-      this.holders.set(`${register}[${bit}]`, this.qubits);
-      this.operations.push(gateOperation(GATES.cx, [], [qubits[0], this.qubits++]));
-      const error = this.noise?.readoutErrorOf(qubits[0]);
-      if (error) this.operations.push(...misreading(error, this.qubits - 1));
-    } else if (use?.followed) {
-      this.operations.push(channel('phaseFlip', 0.5, qubits));
+  private add(operations: readonly Operation[], required: Requirement): void {
+    let gates: GateOperation[] = [];
+    for (const operation of operations) {
+      if (operation.kind === 'gate') {
+        gates.push(operation);
+        continue;
+      }
+      this.addGates(gates, required);
+      gates = [];
+      if (operation.kind === 'branch') this.addBranch(operation, required);
+      else if (operation.kind === 'measure') this.addMeasurement(operation, isAmong(this.tested, operation), required);
+      else if (operation.kind === 'reset') this.addChannel(channel('amplitudeDamping', 1, operation.qubits), required);
+      else if (operation.kind === 'channel') this.addChannel(operation, required);
+      else if (operation.kind === 'prepare') this.operations.push(operation);
     }
+    this.addGates(gates, required);
+  }
+
+  private addGates(gates: readonly GateOperation[], required: Requirement): void {
+    if (gates.length === 0) return;
+    const flips = [...required].flatMap(([qubit, value]) => (value ? [] : [gateOperation(GATES.x, [], [qubit])]));
+    this.operations.push(...flips);
+    for (const gate of gates)
+      this.operations.push(required.size > 0 ? { ...gate, controls: [...required.keys(), ...gate.controls] } : gate);
+    this.operations.push(...flips);
+  }
+
+  /** One that is too wide with its condition runs on spare qubits, which take the place of its own where the condition holds. */
+  private addChannel(operation: ChannelOperation, required: Requirement): void {
+    if (required.size + operation.qubits.length <= MOST_KRAUS_QUBITS) {
+      this.operations.push({ ...operation, required });
+      return;
+    }
+    while (this.spares.length < operation.qubits.length) this.spares.push(this.qubits++);
+    const swaps = operation.qubits.map((qubit, at) => gateOperation(GATES.swap, [], [qubit, this.spares[at]]));
+    this.addGates(swaps, required);
+    this.operations.push({ ...operation, qubits: this.spares.slice(0, swaps.length) });
+    this.addGates(swaps, required);
+  }
+
+  private addMeasurement(measurement: MeasureOperation, isRead: boolean, required: Requirement): void {
+    const [qubit] = measurement.qubits;
+    if (!isRead) {
+      this.addChannel(channel('phaseFlip', 0.5, [qubit]), required);
+      return;
+    }
+    const [earlier, holder] = [this.holders.get(bitName(measurement)), this.qubits++];
+    const copy = (from: number): GateOperation => gateOperation(GATES.cx, [], [from, holder]);
+    const error = this.noise?.readoutErrorOf(qubit);
+    this.holders.set(bitName(measurement), holder);
+    this.add([copy(qubit), ...(error ? misreading(error, holder) : [])], required);
+    if (earlier === undefined || required.size === 0) return;
+    // The bit keeps its value where the condition fails: it is copied everywhere, and once more where the condition holds.
+    this.addGates([copy(earlier)], ALWAYS);
+    if (required.get(earlier) !== 0)
+      this.addGates([required.has(earlier) ? gateOperation(GATES.x, [], [holder]) : copy(earlier)], required);
   }
 
   /** The `else` part runs where, for some k, the first k bits match and the next one does not. */
   private addBranch({ condition, operations, otherwise }: BranchOperation, outer: Requirement): void {
-    const size = this.circuit.registers.find(({ name }) => name === condition.register)?.size ?? 0;
+    const { register } = condition;
+    const size = this.circuit.registers.find(({ name }) => name === register)?.size ?? 0;
+    // The holders are looked up first, because either part may measure into these bits.
+    const tests = requiredBits(condition, size).map(([bit, value]) => ({
+      holder: this.holders.get(bitName({ register, bit })),
+      value,
+    }));
     const matched = new Map(outer);
-    for (const [bit, value] of requiredBits(condition, size)) {
-      const holder = this.holders.get(`${condition.register}[${bit}]`);
+    for (const { holder, value } of tests) {
       const known = holder === undefined ? 0 : matched.get(holder);
       if (known === 1 - value) {
-        this.addControlled(otherwise, matched);
+        this.add(otherwise, matched);
         return;
       }
       if (holder === undefined || known === value) continue;
-      this.addControlled(otherwise, new Map([...matched, [holder, 1 - value]]));
+      this.add(otherwise, new Map([...matched, [holder, 1 - value]]));
       matched.set(holder, value);
     }
-    this.addControlled(operations, matched);
-  }
-
-  private addControlled(operations: readonly Operation[], required: Requirement): void {
-    const flips = [...required].flatMap(([qubit, value]) => (value ? [] : [gateOperation(GATES.x, [], [qubit])]));
-    for (const operation of operations) {
-      if (operation.kind === 'branch') {
-        this.addBranch(operation, required);
-      } else if (operation.kind === 'gate') {
-        this.operations.push(
-          ...flips,
-          { ...operation, controls: [...required.keys(), ...operation.controls] },
-          ...flips,
-        );
-      } else if (operation.kind !== 'barrier') {
-        throw new Error(
-          `${this.who}: only gates can be under a condition here, and this circuit has ${nameOf(operation)}; sample() runs it`,
-        );
-      }
-    }
+    this.add(operations, matched);
   }
 }
 
 /** With a noise model, conditions read their bits with its readout error. */
-export function deferred(who: string, circuit: Circuit, noise?: NoiseModel): Deferred {
-  return new Deferral(who, circuit, noise);
+export function deferred(circuit: Circuit, noise?: Misreading): Deferred {
+  return new Deferral(circuit, noise);
 }

@@ -109,7 +109,10 @@ export function checkedPrepare(
 /** Amplitudes that are all numbers can be checked at once. Others are when their values are known. */
 export function checkFixedNorm(who: string, { amplitudes, normalize }: PrepareOperation): void {
   if (!amplitudes.every((amplitude: Scalar) => typeof amplitude === 'number')) return;
-  const fault = normFault(Math.sqrt(amplitudes.reduce((sum, amplitude) => sum + amplitude ** 2, 0)), normalize);
+  const fault = normFault(
+    amplitudes.reduce((norm, amplitude) => Math.hypot(norm, amplitude), 0),
+    normalize,
+  );
   if (fault) throw new RangeError(`${who}: ${fault}`);
 }
 

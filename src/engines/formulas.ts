@@ -21,7 +21,8 @@ export class Formulas {
     const angles = lowered.routine.instructions.flatMap((step) =>
       step.kind === 'rotation' ? (step.angle.index ?? []) : [],
     );
-    this.worksheet = new Worksheet(who, columns, declared, angles);
+    const caveats = lowered.checks.flatMap(({ columns: [column], caveat }) => (caveat ? [{ column, caveat }] : []));
+    this.worksheet = new Worksheet(who, columns, declared, { angles, caveats });
   }
 
   /** A user's values for one sample, in the order of the worksheet's arrays. */

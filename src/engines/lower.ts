@@ -1,12 +1,12 @@
-import { matrixSum, scaledMatrix } from '../circuit/channels/builders.js';
-import type { NoiseModel } from '../circuit/channels/noise-model.js';
+import { conditioned, matrixSum, scaledMatrix } from '../circuit/channels/builders.js';
 import type { Circuit } from '../circuit/circuit.js';
-import { deferred } from '../circuit/deferred.js';
+import { type ConditionalChannel, deferred, type Misreading } from '../circuit/deferred.js';
 import { peakOf, sumOf, times } from '../circuit/expressions/algebra.js';
 import { compute, type Scalar } from '../circuit/expressions/expression.js';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
-import { radians, type Step, withControls } from '../circuit/gates/steps.js';
-import { type ChannelOperation, type GateOperation, normFault, type PrepareOperation } from '../circuit/operation.js';
+import { type EmbeddingValues, withSmoothEmbeddings } from '../circuit/gates/smooth-embedding.js';
+import { radians, reducedAngle, type Step, withControls } from '../circuit/gates/steps.js';
+import { type GateOperation, normFault, type PrepareOperation } from '../circuit/operation.js';
 import { plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
@@ -17,11 +17,21 @@ const MOST_INDEX_BITS = 30;
 /** About what one amplitude of an embedding takes as an expression on a worksheet. */
 const EMBEDDED_AMPLITUDE_BYTES = 256;
 
+const PARTIAL_GRADIENT =
+  'an amplitude embedding that is inverted, or on used qubits, has two neighbouring amplitudes at or near 0. Their gradient holds for ' +
+  'its state and for overlaps with it, such as the chance of all zeros after the inverse. Other results jump there, and have none';
+
+const IMPRECISE_GRADIENT =
+  'an amplitude embedding that was transpiled, or has noise between its gates, has two neighbouring amplitudes near 0. ' +
+  'Their gradient magnifies rounding, and may be wrong';
+
 /** Columns that no engine reads. They hold what must be checked once values are known. */
 export interface ValueCheck {
   readonly subject: string;
   readonly columns: readonly number[];
   fault(...values: number[]): string | undefined;
+  /** What a gradient warns of where the first column is not 0. */
+  readonly caveat?: string;
 }
 
 /** A circuit as a routine with no reads yet, and the formula of each input column. */
@@ -55,12 +65,13 @@ class Lowering {
       const value = angles[index];
       return {
         ...step,
-        angle: typeof value === 'number' ? radians(scale * value) : { scale, index: this.columnFor(value) },
+        angle:
+          typeof value === 'number' ? radians(scale * reducedAngle(value)) : { scale, index: this.columnFor(value) },
       };
     });
   }
 
-  channel({ channel, strengths, qubits }: ChannelOperation): ChannelStep {
+  channel({ channel, strengths, qubits, required = new Map() }: ConditionalChannel): ChannelStep {
     if (strengths.some((strength) => typeof strength !== 'number')) {
       this.check(`${channel.name}(${strengths.join(', ')})`, strengths, (...values) => {
         const fault = channel.fault(...values);
@@ -68,13 +79,30 @@ class Lowering {
       });
     }
     const all = channel.terms(...strengths);
+    const value = [...required.values()].reduce((sum, bit, place) => sum + (bit << place), 0);
     const fixed = matrixSum(
       all.flatMap(({ weight, matrix }) => (typeof weight === 'number' ? [scaledMatrix(matrix, weight)] : [])),
     );
     const terms = all.flatMap(({ weight, matrix }) =>
-      typeof weight === 'number' ? [] : [{ column: this.columnFor(weight), matrix }],
+      typeof weight === 'number'
+        ? []
+        : [{ column: this.columnFor(weight), matrix: conditioned(matrix, required.size, value, 0) }],
     );
-    return { kind: 'channel', targets: qubits, fixed, terms };
+    return {
+      kind: 'channel',
+      targets: [...qubits, ...required.keys()],
+      fixed: conditioned(fixed, required.size, value, 1),
+      terms,
+    };
+  }
+
+  watch({ unit, isPartial }: EmbeddingValues): void {
+    this.check('the amplitude embedding', [unit], (value) => normFault(value, true));
+    this.warnWhere(isPartial, PARTIAL_GRADIENT);
+  }
+
+  warnWhere(applies: Scalar, caveat: string): void {
+    if (applies !== 0) this.check('the amplitude embedding', [applies], () => undefined, caveat);
   }
 
   /** Renumbers the columns so far, those without inputs first: a batch has these only once. */
@@ -125,8 +153,8 @@ class Lowering {
     return scaled.map((amplitude) => times(amplitude, scale));
   }
 
-  private check(subject: string, values: readonly Scalar[], fault: ValueCheck['fault']): void {
-    this.checks.push({ subject, columns: values.map((value) => this.columnFor(value)), fault });
+  private check(subject: string, values: readonly Scalar[], fault: ValueCheck['fault'], caveat?: string): void {
+    this.checks.push({ subject, columns: values.map((value) => this.columnFor(value)), fault, caveat });
   }
 
   private columnFor(value: Scalar): number {
@@ -142,13 +170,16 @@ function outerProduct(low: readonly Scalar[], high: readonly Scalar[]): Scalar[]
 export function lower(
   who: string,
   circuit: Circuit,
-  options: { bytesPerAmplitude?: number; mixed?: boolean; noise?: NoiseModel },
+  options: { bytesPerAmplitude?: number; mixed?: boolean; noise?: Misreading },
 ): Lowered {
-  const { qubits, operations } = deferred(who, circuit, options.noise);
+  const { qubits, operations } = deferred(circuit, options.noise);
   const mixed = options.mixed || operations.some(({ kind }) => kind === 'channel');
   if (options.bytesPerAmplitude) checkStateSize(who, { qubits, mixed }, options.bytesPerAmplitude);
   const lowering = new Lowering();
-  const instructions = operations.flatMap((operation): Instruction[] => {
+  const smooth = withSmoothEmbeddings(operations, qubits);
+  for (const values of smooth.embeddings) lowering.watch(values);
+  lowering.warnWhere(smooth.isImprecise, IMPRECISE_GRADIENT);
+  const instructions = smooth.operations.flatMap((operation): Instruction[] => {
     if (operation.kind === 'prepare') return [];
     return operation.kind === 'gate' ? lowering.gate(operation) : [lowering.channel(operation)];
   });

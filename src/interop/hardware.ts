@@ -1,12 +1,12 @@
 /** A measurement as the circuits that a device runs, and their counts as the measurement's values. */
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import type { Values } from '../circuit/expressions/values.js';
 import { factorsOf, type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
 import { qubitWiseGroups } from '../operators/groups.js';
 import { checkMeasurement, type Measurement } from '../operators/measurement.js';
 import { Combined } from '../qnode/combine.js';
 import { readoutOf } from '../qnode/readout.js';
-import { splitLastMeasurements } from '../simulators/operations.js';
 import { boundCircuit } from '../simulators/state.js';
 import { checkList, checkNumber, checkRecord, describe, isRecord, plural } from '../support/checks.js';
 import { unusedName } from '../support/lists.js';

@@ -1,6 +1,8 @@
-import type { NoiseModel } from '../circuit/channels/noise-model.js';
+import type { NoiseModel, ReadoutError } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
-import { nameOf, type Operation } from '../circuit/operation.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
+import type { Misreading } from '../circuit/deferred.js';
+import type { BranchOperation, Operation } from '../circuit/operation.js';
 import { checkOperationCount } from '../circuit/operation-list.js';
 import { inverted } from '../circuit/transforms.js';
 import { range } from '../support/lists.js';
@@ -11,26 +13,63 @@ interface Block {
   readonly back: Operation[];
 }
 
-function blocksOf(
-  who: string,
-  circuit: Circuit,
-  noise: NoiseModel | undefined,
-): { opening: Operation[]; blocks: Block[] } {
-  const [opening, blocks]: [Operation[], Block[]] = [[], []];
-  for (const operation of circuit.operations.filter(({ kind }) => kind !== 'barrier')) {
-    const noisy = [...(noise?.apply(circuit.withOperations(who, [operation])).operations ?? [operation])];
-    const last = blocks.at(-1);
-    if (operation.kind === 'gate')
-      blocks.push({ forth: noisy, back: [...inverted(who, [operation]), ...noisy.slice(1)] });
-    else if (operation.kind === 'channel' && last) for (const list of [last.forth, last.back]) list.push(operation);
-    else if (operation.kind === 'prepare' || operation.kind === 'channel') opening.push(...noisy);
-    else throw new Error(`${who}: folding needs a circuit of gates and channels, and this has ${nameOf(operation)}`);
+/** No fold reaches across a part. What cannot be undone runs once, and the noise after it is a block of its own. */
+type Part =
+  | { readonly kind: 'blocks'; readonly blocks: Block[] }
+  | { readonly kind: 'once'; readonly operation: Operation }
+  | { readonly kind: 'branch'; readonly branch: BranchOperation; readonly lists: readonly Part[][] };
+
+function partsOf(operations: readonly Operation[], noiseAfter: (operation: Operation) => Operation[]): Part[] {
+  const parts: Part[] = [];
+  function addBlock(block: Block): void {
+    const last = parts.at(-1);
+    if (last?.kind === 'blocks') last.blocks.push(block);
+    else parts.push({ kind: 'blocks', blocks: [block] });
   }
-  if (blocks.length === 0) throw new Error(`${who}: the circuit has no gates to fold`);
-  return { opening, blocks };
+  for (const operation of operations) {
+    if (operation.kind === 'barrier') continue;
+    const last = parts.at(-1);
+    if (operation.kind === 'branch') {
+      const lists = [operation.operations, operation.otherwise].map((list) => partsOf(list, noiseAfter));
+      parts.push({ kind: 'branch', branch: operation, lists });
+    } else if (operation.kind === 'gate') {
+      const noise = noiseAfter(operation);
+      addBlock({ forth: [operation, ...noise], back: [...inverted('folding', [operation]), ...noise] });
+    } else if (operation.kind === 'channel' && last?.kind === 'blocks') {
+      for (const list of Object.values(last.blocks.at(-1) as Block)) list.push(operation);
+    } else {
+      // An embedding's qubits are unused before it, so it can go first, out of the way of the folds.
+      if (operation.kind === 'prepare') parts.unshift({ kind: 'once', operation });
+      else if (operation.kind !== 'channel') parts.push({ kind: 'once', operation });
+      const noise = operation.kind === 'channel' ? [operation] : noiseAfter(operation);
+      if (noise.length > 0) addBlock({ forth: [...noise], back: [...noise] });
+    }
+  }
+  return parts;
 }
 
-/** The circuit with its noise written in and about `scale` times as many gates, and the exact factor. */
+function blockCount(parts: readonly Part[]): number {
+  return parts.reduce((count, part) => {
+    if (part.kind === 'once') return count;
+    return count + (part.kind === 'blocks' ? part.blocks.length : blockCount(part.lists.flat()));
+  }, 0);
+}
+
+/** The blocks, each as often more as its `folds` say: those with a further fold to come are undone together, and done again. */
+function foldedTogether(blocks: readonly Block[], folds: readonly number[]): Operation[] {
+  const forth = (some: readonly Block[]): Operation[] => some.flatMap((block) => block.forth);
+  const rounds = range(folds.at(-1) ?? 0).map((round) => blocks.filter((_, at) => folds[at] > round));
+  return forth(blocks).concat(
+    rounds.flatMap((some) =>
+      some
+        .toReversed()
+        .flatMap((block) => block.back)
+        .concat(forth(some)),
+    ),
+  );
+}
+
+/** The circuit with its noise written in and about `scale` times as much of it, and the exact factor. */
 export function folded(
   who: string,
   circuit: Circuit,
@@ -38,28 +77,49 @@ export function folded(
   scale: number,
   folding: 'global' | 'local',
 ): { circuit: Circuit; scale: number } {
-  const { opening, blocks } = blocksOf(who, circuit, noise);
-  const folds = Math.round((blocks.length * (scale - 1)) / 2);
-  checkOperationCount(who, blocks.length + 2 * folds);
-  const [whole, extra] = [Math.floor(folds / blocks.length), folds % blocks.length];
-  const forth = (some: readonly Block[]): Operation[] => some.flatMap((block) => block.forth);
-  const backAndForth = (some: readonly Block[]): Operation[] =>
-    some
-      .toReversed()
-      .flatMap((block) => block.back)
-      .concat(forth(some));
-  // Local folds that do not come out even are spread over the circuit.
-  const foldsAt = (index: number): number =>
-    whole + Math.floor(((index + 1) * extra) / blocks.length) - Math.floor((index * extra) / blocks.length);
-  const operations =
+  const noiseAfter = (operation: Operation): Operation[] =>
+    noise?.apply(circuit.withOperations(who, [operation])).operations.slice(1) ?? [];
+  const parts = partsOf(splitLastMeasurements(circuit).body, noiseAfter);
+  const count = blockCount(parts);
+  if (count === 0) return { circuit, scale };
+  const folds = Math.round((count * (scale - 1)) / 2);
+  checkOperationCount(who, count + 2 * folds);
+  const [whole, extra] = [Math.floor(folds / count), folds % count];
+  // Folds that do not come out even go to the end of the circuit if they are global, and are spread over it if local.
+  const extraAt = (index: number): number =>
     folding === 'global'
-      ? [
-          forth(blocks),
-          ...range(whole).map(() => backAndForth(blocks)),
-          backAndForth(blocks.slice(blocks.length - extra)),
-        ].flat()
-      : blocks.flatMap((block, index) =>
-          [block.forth, ...range(foldsAt(index)).map(() => backAndForth([block]))].flat(),
+      ? Number(index >= count - extra)
+      : Math.floor(((index + 1) * extra) / count) - Math.floor((index * extra) / count);
+
+  let written = 0;
+  function write(part: Part): Operation[] {
+    if (part.kind === 'once') return [part.operation];
+    if (part.kind === 'branch') {
+      const [operations, otherwise] = part.lists.map((list) => list.flatMap(write));
+      return [{ ...part.branch, operations, otherwise }];
+    }
+    const counts = part.blocks.map(() => whole + extraAt(written++));
+    return folding === 'global'
+      ? foldedTogether(part.blocks, counts)
+      : part.blocks.flatMap((block, at) => foldedTogether([block], [counts[at]]));
+  }
+  return { circuit: circuit.withOperations(who, parts.flatMap(write)), scale: 1 + (2 * folds) / count };
+}
+
+/** A misread bit that steers a condition changes the state, as noise does. So it is misread `scale` times over. */
+export function scaledMisreading(who: string, noise: NoiseModel, scale: number): Misreading {
+  return {
+    readoutErrorOf(qubit): ReadoutError | undefined {
+      const error = noise.readoutErrorOf(qubit);
+      if (!error) return undefined;
+      const total = error.oneForZero + error.zeroForOne;
+      if (total > 1) {
+        throw new RangeError(
+          `${who}: to scale the readout error of qubit ${qubit}, which a condition reads, its two chances must add up to at most 1, got ${total}`,
         );
-  return { circuit: circuit.withOperations(who, opening.concat(operations)), scale: 1 + (2 * folds) / blocks.length };
+      }
+      const factor = (1 - (1 - total) ** scale) / total;
+      return { oneForZero: factor * error.oneForZero, zeroForOne: factor * error.zeroForOne };
+    },
+  };
 }

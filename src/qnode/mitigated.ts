@@ -1,6 +1,6 @@
 import { NoiseModel } from '../circuit/channels/noise-model.js';
 import { extrapolator, type Mitigation } from '../mitigation/extrapolation.js';
-import { folded } from '../mitigation/folding.js';
+import { folded, scaledMisreading } from '../mitigation/folding.js';
 import type { CompiledQuery, Evaluation } from './compiled-query.js';
 import { Query } from './query.js';
 
@@ -24,7 +24,11 @@ export function mitigated(
   }
   const extrapolate = extrapolator(scales, mitigation);
   const runs = folds.map((fold) => {
-    const own = new Query(who, fold.circuit, measurement, { noise: readoutOnly, shots });
+    const own = new Query(who, fold.circuit, measurement, {
+      noise: readoutOnly,
+      shots,
+      misreading: noise && scaledMisreading(who, noise, fold.scale),
+    });
     return {
       compiled: compile(own),
       places: own.arrays.map(({ name }) => arrays.findIndex((array) => array.name === name)),

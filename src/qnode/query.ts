@@ -1,5 +1,6 @@
 import { checkNoise, NoiseModel } from '../circuit/channels/noise-model.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import type { Misreading } from '../circuit/deferred.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { Formulas } from '../engines/formulas.js';
 import { lower } from '../engines/lower.js';
@@ -35,7 +36,13 @@ export class Query {
     ideal: Circuit,
     measurement: Measurement,
     /** A query that is not `simulated` only describes the work, and may be of any width. */
-    options: { readonly noise?: NoiseModel; readonly shots?: number; readonly simulated?: boolean } = {},
+    options: {
+      readonly noise?: NoiseModel;
+      readonly shots?: number;
+      readonly simulated?: boolean;
+      /** For the conditions, where that is not the noise's readout error. */
+      readonly misreading?: Misreading;
+    } = {},
   ) {
     checkMeasurement(who, measurement, checkCircuit(who, ideal).qubits);
     const noise = checkNoise(who, options.noise);
@@ -46,7 +53,7 @@ export class Query {
       checks,
     } = lower(who, circuit, {
       bytesPerAmplitude: options.simulated === false ? undefined : FLOAT32_AMPLITUDE_BYTES,
-      noise,
+      noise: options.misreading ?? noise,
     });
     if (measurement.kind === 'state' && (routine.mixed || routine.qubits > circuit.qubits)) {
       throw new Error(

@@ -1,42 +1,11 @@
 /** What a circuit asks of a simulator. */
 import type { Circuit } from '../circuit/circuit.js';
-import { usesOfMeasurements } from '../circuit/deferred.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import { controlledMatrix } from '../circuit/gates/builders.js';
-import {
-  type GateOperation,
-  type MeasureOperation,
-  nameOf,
-  type Operation,
-  withinBranches,
-} from '../circuit/operation.js';
+import { type GateOperation, nameOf, type Operation } from '../circuit/operation.js';
 import type { ComplexMatrix } from '../support/complex.js';
 
 const MOST_DENSE_QUBITS = 10;
-
-/** Divides a circuit into what must run in order, and the measurements that can all wait for the end. */
-export function splitLastMeasurements(
-  { operations }: Circuit,
-  { keepBarriers = false } = {},
-): { body: Operation[]; last: MeasureOperation[] } {
-  const uses = usesOfMeasurements(operations);
-  const [body, last, overwritten]: [Operation[], MeasureOperation[], Set<string>] = [[], [], new Set()];
-  for (let index = operations.length - 1; index >= 0; index--) {
-    const [operation, use] = [operations[index], uses.get(index)];
-    if (
-      operation.kind === 'measure' &&
-      !use?.read &&
-      !use?.followed &&
-      !overwritten.has(`${operation.register} ${operation.bit}`)
-    ) {
-      last.push(operation);
-    } else if (keepBarriers || operation.kind !== 'barrier') {
-      body.push(operation);
-      for (const inner of withinBranches([operation]))
-        if (inner.kind === 'measure') overwritten.add(`${inner.register} ${inner.bit}`);
-    }
-  }
-  return { body: body.reverse(), last: last.reverse() };
-}
 
 export function isUnitary({ kind }: Operation): boolean {
   return kind === 'gate' || kind === 'prepare';

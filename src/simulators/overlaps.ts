@@ -1,8 +1,8 @@
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import { checkOptions } from '../support/checks.js';
 import type { Complex } from '../support/complex.js';
 import { amplitudesOf } from './contraction.js';
-import { splitLastMeasurements } from './operations.js';
 import { stateAfter } from './simulate.js';
 import { SIMULATE_OPTIONS, type SimulateOptions } from './simulation.js';
 import type { State } from './state.js';

@@ -1,11 +1,12 @@
 import type { Circuit } from '../circuit/circuit.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import { type MeasureOperation, withinBranches } from '../circuit/operation.js';
 import { checkShots } from '../engines/sampling.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range, unusedName } from '../support/lists.js';
 import { createRandom, drawSeed } from '../support/random.js';
 import { Brancher } from './branching.js';
-import { isUnitary, splitLastMeasurements } from './operations.js';
+import { isUnitary } from './operations.js';
 import { SIMULATE_OPTIONS, type SimulateOptions, Simulation } from './simulation.js';
 import { DEFAULT_SHOTS, type Samples, type State } from './state.js';
 import type { StateVector } from './state-vector.js';

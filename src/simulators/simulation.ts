@@ -2,9 +2,9 @@
 
 import { checkNoise, type NoiseModel } from '../circuit/channels/noise-model.js';
 import { Circuit } from '../circuit/circuit.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import { deferred } from '../circuit/deferred.js';
 import type { Values } from '../circuit/expressions/values.js';
-import { asGates } from '../circuit/gates/state-preparation.js';
 import { type Operation, withinBranches } from '../circuit/operation.js';
 import { checkStateSize } from '../engines/lower.js';
 import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
@@ -15,7 +15,7 @@ import { BYTES_PER_AMPLITUDE } from './dense-state.js';
 import { DensityMatrix } from './density-matrix.js';
 import { checkBits } from './ket-text.js';
 import { MatrixProductState } from './mps.js';
-import { isUnitary, splitLastMeasurements } from './operations.js';
+import { isUnitary } from './operations.js';
 import { eventsOf, Stabilizer } from './stabilizer.js';
 import { type Amplitudes, listedAmplitudes, stateOfAmplitudes } from './start-state.js';
 import { boundCircuit, SIMULATION_METHODS, type SimulationMethod, State } from './state.js';
@@ -56,6 +56,13 @@ function fits(bits: number): boolean {
   return bits <= 30 && BYTES_PER_AMPLITUDE * 2 ** bits <= memoryLimit();
 }
 
+/** Nothing before an embedding is on its qubits. So it can be loaded once, before any outcome parts the shots. */
+function withEmbeddingsFirst(who: string, circuit: Circuit): Circuit {
+  const embeddings = circuit.operations.filter(({ kind }) => kind === 'prepare');
+  if (embeddings.length === 0) return circuit;
+  return circuit.withOperations(who, embeddings.concat(circuit.operations.filter(({ kind }) => kind !== 'prepare')));
+}
+
 export class Simulation {
   readonly circuit: Circuit;
   readonly method: SimulationMethod;
@@ -72,7 +79,7 @@ export class Simulation {
     const { values = {}, initialState, maxBond = DEFAULT_BOND, cutoff = EXACT_CUTOFF } = options;
     const asked = checkChoice(who, 'method', options.method ?? 'auto', ['auto', ...SIMULATION_METHODS]);
     this.noise = checkNoise(who, options.noise);
-    const circuit = boundCircuit(who, this.noise?.apply(given) ?? given, values);
+    const circuit = withEmbeddingsFirst(who, boundCircuit(who, this.noise?.apply(given) ?? given, values));
     const start = this.readStart(initialState, circuit.qubits);
     this.circuit =
       typeof initialState === 'string'
@@ -94,12 +101,7 @@ export class Simulation {
   /** The state after some of the circuit's operations. */
   readonly advance = (state: State | undefined, operations: readonly Operation[]): State => {
     const { who, method } = this;
-    // After a measurement or a channel the state is no longer |0…0⟩, though an embedding's own qubits still are.
-    const gates =
-      state && state !== this.start
-        ? operations.flatMap((operation) => (operation.kind === 'prepare' ? asGates(who, [operation]) : [operation]))
-        : operations;
-    const circuit = this.circuit.withOperations(who, gates);
+    const circuit = this.circuit.withOperations(who, operations);
     if (state) return state.after(who, circuit);
     if (method === 'densityMatrix') return DensityMatrix.after(who, circuit);
     if (method === 'stabilizer') return Stabilizer.zeros(who, circuit.qubits).after(who, circuit);
@@ -145,7 +147,7 @@ export class Simulation {
     if (!isNoisy && !isDynamic) return fits(qubits) || start ? 'stateVector' : isClifford() ? 'stabilizer' : 'mps';
     if (!fits(2 * qubits) && !isDynamic && isClifford()) return 'stabilizer';
     try {
-      checkStateSize(who, { qubits: deferred(who, circuit).qubits, mixed: true }, BYTES_PER_AMPLITUDE);
+      checkStateSize(who, { qubits: deferred(circuit).qubits, mixed: true }, BYTES_PER_AMPLITUDE);
     } catch (error) {
       throw new RangeError(`${(error as Error).message}. Method 'trajectories' approximates it`);
     }

@@ -1,12 +1,12 @@
 import type { Circuit } from '../circuit/circuit.js';
-import { phase, radians, rotation, type Step, withControls } from '../circuit/gates/steps.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
+import { phase, radians, reducedAngle, rotation, type Step, withControls } from '../circuit/gates/steps.js';
 import { nameOf, type Operation } from '../circuit/operation.js';
 import { factorsOf, type PauliWord, wordOf } from '../circuit/pauli-word.js';
 import { walshMeans } from '../operators/matrices.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 import type { Random } from '../support/random.js';
-import { splitLastMeasurements } from './operations.js';
 import { State, type VisitCounts } from './state.js';
 import { PauliRow, Tableau } from './tableau.js';
 
@@ -56,7 +56,10 @@ export function eventsOf(operation: Operation): Event[] | undefined {
   if (operation.kind !== 'gate') return undefined;
   const turns = withControls(operation.gate.steps(operation.qubits), operation.controls).flatMap((step) => {
     if (step.kind !== 'rotation' || step.angle.index === undefined) return turnsOf(step);
-    return turnsOf({ ...step, angle: radians(step.angle.scale * (operation.angles[step.angle.index] as number)) });
+    return turnsOf({
+      ...step,
+      angle: radians(step.angle.scale * reducedAngle(operation.angles[step.angle.index] as number)),
+    });
   });
   if (!turns.every(({ quarters }) => Math.abs(quarters - Math.round(quarters)) < 1e-12)) return undefined;
   return turns.map(({ word, quarters }) => ({ word, quarters: ((Math.round(quarters) % 4) + 4) % 4 }));

@@ -1,10 +1,10 @@
 import type { Circuit } from '../circuit/circuit.js';
+import { splitLastMeasurements } from '../circuit/collapse.js';
 import { checkMatrixSize } from '../circuit/matrix.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import { createRandom } from '../support/random.js';
 import { Brancher } from './branching.js';
-import { splitLastMeasurements } from './operations.js';
 import { State } from './state.js';
 import { StateVector } from './state-vector.js';
 

@@ -25,6 +25,10 @@ export class Basis {
     }
   }
 
+  /** A gate of the device that does nothing. */
+  readonly idle = (qubit: number): GateOperation =>
+    this.names.has('u') ? on('u', [qubit], 0, 0, 0) : on('rz', [qubit], 0);
+
   /** CX and CZ as the one of them that the device has. */
   withEntangler(operations: readonly Operation[]): Operation[] {
     return operations.flatMap((operation) => {

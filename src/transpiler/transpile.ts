@@ -1,7 +1,7 @@
 import { Circuit, checkCircuit } from '../circuit/circuit.js';
+import { keepingCollapse, splitLastMeasurements } from '../circuit/collapse.js';
 import { GATES, type GateName } from '../circuit/gates/table.js';
 import { mapLists, moved, type Operation } from '../circuit/operation.js';
-import { splitLastMeasurements } from '../simulators/operations.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { Basis } from './basis.js';
@@ -79,10 +79,14 @@ export function transpile(circuit: Circuit, options: TranspileOptions = {}): Tra
         gate === GATES.u ||
         (gate.qubitCount === 1 && gate.angleCount === 0 && gate.name !== 'unitary')),
   );
-  const simple = simplify(withoutPhases(elementary));
+  const simple = keepingCollapse(operations, simplify(withoutPhases(elementary)), basis.idle);
   const { operations: routed, ...layouts } = device
     ? routedOn(device, circuit.withOperations(WHO, simple), level, layout)
     : { operations: simple, initialLayout: range(qubits), finalLayout: range(qubits), swaps: 0 };
-  const native = basis.withOneQubitGates(simplify(basis.withEntangler(routed)), level);
+  const native = keepingCollapse(
+    routed,
+    basis.withOneQubitGates(simplify(basis.withEntangler(routed)), level),
+    basis.idle,
+  );
   return { circuit: new Circuit(device?.qubits ?? qubits).add(WHO, native, registers), ...layouts };
 }

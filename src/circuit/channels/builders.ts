@@ -147,6 +147,28 @@ export function rootOfComplement(probability: Scalar): Scalar {
   return compute('sqrt', complement(probability));
 }
 
+/**
+ * A superoperator on further qubits, after its own, which hold classical bits. Where they spell `value` it acts, and
+ * elsewhere the state is kept and multiplied by `otherwise`.
+ */
+export function conditioned(matrix: ComplexMatrix, bitCount: number, value: number, otherwise: number): ComplexMatrix {
+  if (bitCount === 0) return matrix;
+  const own = Math.sqrt(matrix.size);
+  const side = own * 2 ** bitCount;
+  const size = side * side;
+  const [re, im] = [new Float64Array(size * size), new Float64Array(size * size)];
+  const placeOf = (index: number, bits: number): number =>
+    (index % own) + bits * own + side * (Math.floor(index / own) + bits * own);
+  for (let to = 0; to < matrix.size; to++) {
+    for (let bits = 0; bits < 2 ** bitCount; bits++) re[placeOf(to, bits) * (size + 1)] = otherwise;
+    for (let from = 0; from < matrix.size; from++) {
+      const at = placeOf(to, value) * size + placeOf(from, value);
+      ({ re: re[at], im: im[at] } = entryOf(matrix, to, from));
+    }
+  }
+  return { size, re, im };
+}
+
 /** A user's channel. The caller has checked that the operators preserve the trace. */
 export function krausChannel(operators: readonly ComplexMatrix[]): Channel {
   let matrix: ComplexMatrix | undefined;

@@ -8,7 +8,7 @@ import { distanceFromIdentity, UNITARY_TOLERANCE } from '../validate.js';
 import { type Channel, krausChannel, matrixSum } from './builders.js';
 
 /** Its superoperator is a matrix on twice as many. */
-const MOST_KRAUS_QUBITS = 4;
+export const MOST_KRAUS_QUBITS = 4;
 const MOST_KRAUS_OPERATORS = 4 ** MOST_KRAUS_QUBITS;
 
 export function checkedChannel(

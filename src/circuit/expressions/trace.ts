@@ -1,5 +1,7 @@
+import { range } from '../../support/lists.js';
 import type { Rows } from '../../support/rows.js';
 import { warn } from '../../support/warnings.js';
+import { LARGE_ANGLE, reducedAngle } from '../gates/steps.js';
 import { FUNCTIONS } from './functions.js';
 import type { BatchValue, Worksheet } from './worksheet.js';
 
@@ -34,12 +36,13 @@ export class Trace implements Rows {
 
   write(table: Float64Array, first: number, count: number): void {
     const { values, starts, varies, shared } = this;
-    const { roots } = this.worksheet;
+    const { roots, isAngle } = this.worksheet;
     for (let column = 0; column < roots.length; column++) {
       const step = varies[roots[column]];
       const start = starts[roots[column]] + first * step;
+      const limit = isAngle[column] ? LARGE_ANGLE : Infinity;
       for (let row = 0, at = column; row < (column < shared ? 1 : count); row++, at += roots.length - shared)
-        table[at] = values[start + row * step];
+        table[at] = reducedAngle(values[start + row * step], limit);
     }
   }
 
@@ -62,8 +65,12 @@ export class Trace implements Rows {
    */
   pullBack(tableGradient: Float64Array, wanted?: readonly boolean[]): Float64Array[] {
     const { gradients, guessed } = this.sweep(tableGradient, false);
+    const { who, arrays, notes, roots } = this.worksheet;
+    for (const { column, caveat } of notes.caveats) {
+      const applies = range(this.count).some((row) => this.at(row, column) !== 0);
+      if (applies && (!wanted || this.worksheet.dependsOn(wanted)[roots[column]])) warn(who, caveat);
+    }
     if (!guessed) return gradients;
-    const { who, arrays } = this.worksheet;
     for (const [array, strict] of this.sweep(tableGradient, true).gradients.entries()) {
       if (!(wanted?.[array] ?? true)) continue;
       if (strict.some((slope, at) => Number.isNaN(slope) && Number.isFinite(gradients[array][at]))) {

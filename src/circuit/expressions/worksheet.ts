@@ -20,20 +20,29 @@ export interface BatchValue {
   readonly shared: boolean;
 }
 
+export interface ColumnNotes {
+  /** The columns that matter only modulo 4π. */
+  readonly angles: readonly number[];
+  /** Where one of these columns is not 0, a gradient for the arrays in it comes with a warning. */
+  readonly caveats: readonly { readonly column: number; readonly caveat: string }[];
+}
+
 /** Many expressions as one list of steps, operands first, with every common part listed once. */
 export class Worksheet {
   readonly nodes: WorksheetNode[] = [];
   /** The node of each column. */
   readonly roots: readonly number[];
   readonly arrays: readonly ParameterArray[];
+  /** For each column, whether it is among the notes' angles. */
+  readonly isAngle: Uint8Array;
   private separate: Uint8Array | undefined;
 
-  /** `declared` arrays come first, whether or not the columns use them. The `angles` are the columns that matter only modulo 4π. */
+  /** `declared` arrays come first, whether or not the columns use them. */
   constructor(
     readonly who: string,
     columns: readonly Scalar[],
     declared: readonly ParameterArray[] = [],
-    readonly angles: readonly number[] = [],
+    readonly notes: ColumnNotes = { angles: [], caveats: [] },
   ) {
     const known = new Map<string, ParameterArray>();
     for (const array of declared) declare(who, known, array);
@@ -58,6 +67,8 @@ export class Worksheet {
     }
     this.roots = columns.map(nodeOf);
     this.arrays = [...known.values()];
+    this.isAngle = new Uint8Array(columns.length);
+    for (const column of notes.angles) this.isAngle[column] = 1;
   }
 
   /** For each node, whether it depends on one of the chosen arrays. */

@@ -12,12 +12,15 @@ import { GATES } from './table.js';
 function split([zero, one]: readonly Scalar[], isTop: boolean): { length: Scalar; angle: Scalar } {
   if (!isTop && one === 0) return { length: zero, angle: 0 };
   if (!isTop && zero === 0) return { length: one, angle: Math.PI };
-  const length = compute('sqrt', sumOf([times(zero, zero), times(one, one)]));
+  const length =
+    typeof zero === 'number' && typeof one === 'number'
+      ? Math.hypot(zero, one)
+      : compute('sqrt', sumOf([times(zero, zero), times(one, one)]));
   return { length, angle: times(compute('arctan2', one, zero), 2) };
 }
 
 /** Each qubit, from the most significant down, divides the weight of the amplitudes under it (Möttönen et al., 2004). */
-function rotationsFor({ amplitudes, qubits }: PrepareOperation): GateOperation[] {
+export function rotationsFor({ amplitudes, qubits }: Pick<PrepareOperation, 'amplitudes' | 'qubits'>): GateOperation[] {
   let lengths = amplitudes;
   let operations: GateOperation[] = [];
   for (const [level, target] of qubits.entries()) {

@@ -41,6 +41,14 @@ export function radians(scale: number): Angle {
   return { scale };
 }
 
+/** Past this, dividing an angle by π or adding another to it loses more than 1e-12. */
+export const LARGE_ANGLE = 1e4;
+
+/** Without whole periods of 4π, which every angle of every gate has, if it is larger than `limit`. */
+export function reducedAngle(value: number, limit = LARGE_ANGLE): number {
+  return Math.abs(value) > limit ? 2 * Math.atan2(Math.sin(value / 2), Math.cos(value / 2)) : value;
+}
+
 /** The gate's angle number `index`, scaled. */
 export function angle(index: number, scale = 1): Angle {
   return { index, scale };

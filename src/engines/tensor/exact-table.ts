@@ -2,16 +2,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { Trace } from '../../circuit/expressions/trace.js';
 import type { Worksheet } from '../../circuit/expressions/worksheet.js';
+import { reducedAngle } from '../../circuit/gates/steps.js';
 import { tableOf } from '../../support/rows.js';
 
 /** A table in float32. Whole periods of 4π leave the `angles` first, or a large one would round away what is added to it. */
 export function narrowed(table: Float64Array, width: number, angles: Iterable<number>): tf.Tensor {
   const result = new Float32Array(table);
   for (const column of angles) {
-    for (let at = column; at < table.length; at += width) {
-      const half = table[at] / 2;
-      if (Math.abs(half) > 2 * Math.PI) result[at] = 2 * Math.atan2(Math.sin(half), Math.cos(half));
-    }
+    for (let at = column; at < table.length; at += width) result[at] = reducedAngle(table[at], 4 * Math.PI);
   }
   return tf.tensor2d(result, [table.length / width, width]);
 }
@@ -51,7 +49,7 @@ export function exactTable(
   );
   return inPlaceOf(
     evaluate(watched),
-    () => narrowed(tableOf(trace, width), width, worksheet.angles),
+    () => narrowed(tableOf(trace, width), width, worksheet.notes.angles),
     (upstream) => {
       forTable = new Float64Array(upstream.dataSync());
     },

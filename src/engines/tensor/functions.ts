@@ -3,6 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import type { FunctionName } from '../../circuit/expressions/functions.js';
 
 type Formula = (a: tf.Tensor, b: tf.Tensor) => tf.Tensor;
+type Slope = (a: tf.Tensor, b: tf.Tensor, flat: readonly boolean[]) => tf.Tensor;
 
 /** An op of two tensors of one shape, whose gradients are ops again. */
 function withSlopes(
@@ -46,13 +47,13 @@ function overSquares(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
 }
 
 // biome-ignore format: each function on a line, with its slope for each operand
-const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: Formula[]] | Formula>> = {
+const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: Slope[]] | Formula>> = {
   add: tf.add,
   sub: tf.sub,
   neg: tf.neg,
   mul: [tf.mul, (_, b) => b, (a) => a],
   div: [tf.div, (_, b) => reciprocal(b), (a, b) => tf.neg(call('div', call('div', a, b), b))],
-  pow: [tf.pow, (a, b) => chained(b, call('pow', a, tf.sub(b, 1))), (a, b) => chained(call('pow', a, b), call('log', a))],
+  pow: [tf.pow, (a, b) => chained(b, call('pow', a, tf.sub(b, 1))), (a, b, flat) => chained(applied('pow', a, b, flat), call('log', a))],
   arctan2: [tf.atan2, (a, b) => overSquares(b, a), (a, b) => tf.neg(overSquares(a, b))],
   sin: [tf.sin, (a) => call('cos', a)],
   cos: [tf.cos, (a) => tf.neg(call('sin', a))],
@@ -76,7 +77,9 @@ export function applied(name: FunctionName, a: tf.Tensor, b: tf.Tensor, flat: re
   if (slopes.length === 0) return constant(() => value(a, b));
   return withSlopes(a, b, value, (upstream, ...operands) =>
     [0, 1].map((position) =>
-      slopes[position] ? chained(upstream, slopes[position](...operands), flat[position]) : tf.zerosLike(upstream),
+      slopes[position]
+        ? chained(upstream, slopes[position](...operands, flat), flat[position])
+        : tf.zerosLike(upstream),
     ),
   );
 }

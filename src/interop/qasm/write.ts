@@ -1,4 +1,5 @@
 import { type Circuit, checkCircuit } from '../../circuit/circuit.js';
+import { keepingCollapse, splitLastMeasurements } from '../../circuit/collapse.js';
 import { subexpressions } from '../../circuit/expressions/algebra.js';
 import type { ParameterArray, Scalar } from '../../circuit/expressions/expression.js';
 import { GATES } from '../../circuit/gates/table.js';
@@ -13,6 +14,7 @@ import {
 import { checkInteger, checkOptions } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { decomposed } from '../../transpiler/synthesis/decompose.js';
+import { on } from '../../transpiler/synthesis/operations.js';
 import { formulaWriter } from '../text/angle-text.js';
 import { checkBound, refuseChannel } from '../text/exportable.js';
 import { RESERVED, WRITTEN } from './library.js';
@@ -166,6 +168,22 @@ function obstacleInVersion2(branch: BranchOperation, registerSize: number): stri
   return undefined;
 }
 
+/**
+ * Version 2 writes no condition that is on nothing, which could spare a measurement its collapse. And it tests a whole register
+ * for one bit, which would collapse the last measurements into the others, unless they wait for the end.
+ */
+function withCollapseInVersion2(circuit: Circuit): Operation[] {
+  const { body, last } = splitLastMeasurements(circuit, { keepBarriers: true });
+  const testsBit = body.some((operation) => operation.kind === 'branch' && operation.condition.bit !== undefined);
+  const ordered = testsBit ? [...body, ...last] : circuit.operations;
+  const isVoid = (inner: Operation): boolean =>
+    inner.kind === 'barrier' || (inner.kind === 'gate' && inner.gate === GATES.globalPhase);
+  const written = ordered.flatMap((operation) =>
+    operation.kind === 'branch' && bothBranches(operation).every(isVoid) ? bothBranches(operation) : [operation],
+  );
+  return keepingCollapse(ordered, written, (qubit) => on('rz', [qubit], 0));
+}
+
 function needsVersion3({ inputs, weights, operations, registers }: Circuit): boolean {
   const sizes = new Map(registers.map(({ name, size }) => [name, size]));
   const isHard = (operation: Operation): boolean =>
@@ -186,7 +204,8 @@ export function toQasm(circuit: Circuit, options: { version?: 2 | 3 } = {}): str
   const { version = needsVersion3(circuit) ? 3 : 2 } = checkOptions(WHO, options, ['version']);
   checkInteger(WHO, 'version', version, { min: 2, max: 3 });
   if (version === 2) checkBound(WHO, circuit, ', or use version 3');
-  const operations = decomposed(WHO, circuit.operations, (operation) => isKept(version, operation));
+  const elementary = decomposed(WHO, circuit.operations, (operation) => isKept(version, operation));
+  const operations = version === 2 ? withCollapseInVersion2(circuit.withOperations(WHO, elementary)) : elementary;
   const writer = new QasmWriter(circuit, operations, version);
   writer.write(operations);
   return `${writer.lines.join('\n')}\n`;

@@ -1,5 +1,6 @@
 /** Rewrites gates in simpler ones, exactly and with global phase, until a target language or device has them all. */
 
+import { keepingCollapse } from '../../circuit/collapse.js';
 import { times } from '../../circuit/expressions/algebra.js';
 import type { Scalar } from '../../circuit/expressions/expression.js';
 import { asGates } from '../../circuit/gates/state-preparation.js';
@@ -82,8 +83,7 @@ function simpler(who: string, given: GateOperation): GateOperation[] {
   );
 }
 
-/** The operations, with every gate elementary or one that `isKept`, and amplitude embeddings as gates. */
-export function decomposed(
+function rewritten(
   who: string,
   operations: readonly Operation[],
   isKept: (operation: GateOperation) => boolean,
@@ -99,8 +99,17 @@ export function decomposed(
     if (operation.kind === 'gate' || operation.kind === 'prepare') {
       for (const gate of asGates(who, [operation])) addGate(gate);
     } else {
-      result.push(mapLists(operation, (list) => decomposed(who, list, isKept)));
+      result.push(mapLists(operation, (list) => rewritten(who, list, isKept)));
     }
   }
   return result;
+}
+
+/** The operations, with every gate elementary or one that `isKept`, and amplitude embeddings as gates. */
+export function decomposed(
+  who: string,
+  operations: readonly Operation[],
+  isKept: (operation: GateOperation) => boolean,
+): Operation[] {
+  return keepingCollapse(operations, rewritten(who, operations, isKept), (qubit) => on('rz', [qubit], 0));
 }

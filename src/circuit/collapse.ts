@@ -1,0 +1,82 @@
+/**
+ * Which measurements collapse the state. One that comes last only says how the result is to be read, so the state that a
+ * circuit makes is the one before it.
+ */
+import type { Circuit } from './circuit.js';
+import { type MeasureOperation, type Operation, qubitsOf, withinBranches } from './operation.js';
+
+export interface MeasurementUse {
+  /** A later condition tests its bit. */
+  readonly read: boolean;
+  /** It is read, or something later acts on its qubit, or a measurement under a condition may replace its bit. */
+  readonly collapses: boolean;
+  /** It does not collapse, and one that does replaces its bit, so nothing shows that it took place. */
+  readonly isLost: boolean;
+}
+
+export function bitName({ register, bit }: { readonly register: string; readonly bit?: number }): string {
+  return bit === undefined ? register : `${register}[${bit}]`;
+}
+
+/** The names of the bits and whole registers that conditions test. */
+export function testedBy(operations: readonly Operation[]): string[] {
+  return withinBranches(operations).flatMap((inner) => (inner.kind === 'branch' ? [bitName(inner.condition)] : []));
+}
+
+export function isAmong(tested: ReadonlySet<string>, measurement: MeasureOperation): boolean {
+  return tested.has(measurement.register) || tested.has(bitName(measurement));
+}
+
+/** By position, for the measurements that are under no condition. The others always collapse. */
+export function usesOfMeasurements(operations: readonly Operation[]): Map<number, MeasurementUse> {
+  const uses = new Map<number, MeasurementUse>();
+  const [touched, tested, replaced] = [new Set<number>(), new Set<string>(), new Map<string, 'surely' | 'maybe'>()];
+  for (let index = operations.length - 1; index >= 0; index--) {
+    const operation = operations[index];
+    if (operation.kind === 'measure') {
+      const [read, fate] = [isAmong(tested, operation), replaced.get(bitName(operation))];
+      const collapses = read || touched.has(operation.qubits[0]) || fate === 'maybe';
+      uses.set(index, { read, collapses, isLost: !collapses && fate === 'surely' });
+      if (collapses) replaced.set(bitName(operation), 'surely');
+      continue;
+    }
+    for (const inner of withinBranches([operation])) {
+      if (inner.kind === 'branch') tested.add(bitName(inner.condition));
+      else if (inner.kind !== 'barrier') for (const qubit of qubitsOf(inner)) touched.add(qubit);
+      if (inner.kind === 'measure' && !replaced.has(bitName(inner))) replaced.set(bitName(inner), 'maybe');
+    }
+  }
+  return uses;
+}
+
+/** Divides a circuit into what must run in order, and the measurements that can all wait for the end. */
+export function splitLastMeasurements(
+  { operations }: Circuit,
+  { keepBarriers = false } = {},
+): { body: Operation[]; last: MeasureOperation[] } {
+  const uses = usesOfMeasurements(operations);
+  const [body, last]: [Operation[], MeasureOperation[]] = [[], []];
+  for (const [index, operation] of operations.entries()) {
+    const use = uses.get(index);
+    if (use?.isLost) continue;
+    if (operation.kind === 'measure' && !use?.collapses) last.push(operation);
+    else if (keepBarriers || operation.kind !== 'barrier') body.push(operation);
+  }
+  return { body, last };
+}
+
+/**
+ * A rewriting that keeps the measurements and their order can still remove every gate after one of them, and its collapse
+ * with them. Such a measurement is followed by `idle`, a gate that does nothing.
+ */
+export function keepingCollapse(
+  original: readonly Operation[],
+  rewritten: readonly Operation[],
+  idle: (qubit: number) => Operation,
+): Operation[] {
+  const [before, after] = [original, rewritten].map((operations) => [...usesOfMeasurements(operations)]);
+  const bare = new Set(after.flatMap(([index, use], at) => (before[at][1].collapses && !use.collapses ? [index] : [])));
+  return rewritten.flatMap((operation, index) =>
+    bare.has(index) ? [operation, idle(qubitsOf(operation)[0])] : [operation],
+  );
+}
