@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkInteger, checkList, checkOptions, plural, shapeText } from '../src/support/checks.js';
+import { passSeekers } from '../src/support/dataset-passes.js';
 import { twoClassesOf } from '../src/support/labels.js';
 import { chunked, range, sameList, sizeOf } from '../src/support/lists.js';
 import { createRandom, shuffled } from '../src/support/random.js';
@@ -88,12 +89,17 @@ export function toBatches(data: LabelledRows, options: BatchOptions = {}): tf.da
   } = checkOptions(who, options, ['shape', 'oneHot', 'batchSize', 'shuffle', 'seed']);
   checkInteger(who, 'batchSize', batchSize, { min: 1 });
   checkBoolean(who, 'shuffle', shuffle);
-  const [convert, random] = [converterFor(who, data, options), createRandom(who, seed)];
+  const convert = converterFor(who, data, options);
+  let random = createRandom(who, seed);
   const indices = range(data.labels.length);
   const batches = tf.data.generator(function* () {
     for (const batch of chunked(shuffle ? shuffled(indices, random) : indices, batchSize)) {
       yield convert(subset(data, batch));
     }
+  });
+  passSeekers.set(batches, (pass) => {
+    random = createRandom(who, seed);
+    for (let done = 0; done < pass; done++) shuffled(indices, random);
   });
   // A generator has no size, and progress bars need one.
   return Object.assign(batches, { size: Math.ceil(indices.length / batchSize) });

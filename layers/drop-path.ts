@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkNumber } from '../src/support/checks.js';
-import { createRandom, type Random } from '../src/support/random.js';
+import { layerRandom } from '../src/support/layer-random.js';
+import type { Random } from '../src/support/random.js';
 import { checkLayerArgs, isTraining, tensorsOf } from './arguments.js';
 import type { LayerArgs } from './weight-options.js';
 
@@ -20,8 +21,7 @@ class DropPath extends tf.layers.Layer {
     super(checkLayerArgs('dropPath', args, ['rate', 'seed']));
     this.rate = checkNumber('dropPath', 'rate', args.rate, { min: 0, below: 1 });
     this.seed = args.seed ?? undefined;
-    // Without a seed it draws as tfjs's dropout does, which a checkpoint's seed then governs.
-    this.random = this.seed === undefined ? () => Math.random() : createRandom('dropPath', this.seed);
+    this.random = layerRandom('dropPath', this.seed);
     this.supportsMasking = true;
   }
 

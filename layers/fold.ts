@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe } from '../src/support/checks.js';
+import { type Model, model as modelOf } from './models/models.js';
 import { fromStoredForm } from './weight-options.js';
 
 type Layer = tf.layers.Layer;
@@ -93,7 +94,7 @@ function copyWeights(layer: Layer, copy: Layer): void {
  * @example
  * const faster = foldBatchNormalization(model);
  */
-export function foldBatchNormalization(model: tf.LayersModel): tf.LayersModel {
+export function foldBatchNormalization(model: tf.LayersModel): Model {
   if (!(model instanceof tf.LayersModel))
     throw new TypeError(`foldBatchNormalization: the model must be a tf.LayersModel, got ${describe(model)}`);
   const tensors = tensorsOf(model);
@@ -133,5 +134,5 @@ export function foldBatchNormalization(model: tf.LayersModel): tf.LayersModel {
     const norm = folds.get(layer);
     tf.tidy(() => (norm ? copy.setWeights(foldedWeights(layer, norm)) : copyWeights(layer, copy)));
   }
-  return tf.model({ inputs: model.inputs.map(imageOf), outputs: model.outputs.map(imageOf), name: model.name });
+  return modelOf({ inputs: model.inputs.map(imageOf), outputs: model.outputs.map(imageOf), name: model.name });
 }

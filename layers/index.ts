@@ -6,13 +6,16 @@ export { dense, embedding, flatten, masking, modelInput, reshape } from './built
 export { type ConvolutionArgs, conv1d, conv1dTranspose, conv2d, conv2dTranspose } from './convolution.js';
 export { type DropPathArgs, dropPath } from './drop-path.js';
 export { dropout } from './dropout.js';
+export { type EarlyStoppingOptions, earlyStopping } from './early-stopping.js';
 export { foldBatchNormalization } from './fold.js';
 export { type GroupNormalizationArgs, groupNormalization } from './group-normalization.js';
-export { type Loss, losses } from './losses.js';
+export { losses } from './losses.js';
 export { add, concatenate, multiply } from './merges.js';
 export type { ClassificationOptions } from './metrics/classification.js';
 export * as metrics from './metrics/index.js';
-export { model, sequential } from './models/models.js';
+export type { Loss } from './models/loss-rules.js';
+export { type Model, model, type Sequential, sequential } from './models/models.js';
+export type { CompileArgs, FitArgs, FitDatasetArgs } from './models/options.js';
 export { Module } from './module.js';
 export { batchNormalization, layerNormalization } from './normalization.js';
 export {

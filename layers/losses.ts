@@ -1,48 +1,80 @@
 import * as tf from '@tensorflow/tfjs';
-import { acceptClassIndices, targetsFor } from './class-indices.js';
+import { describe } from '../src/support/checks.js';
+import type { Label } from '../src/support/labels.js';
+import { warn } from '../src/support/warnings.js';
+import { isGpuBackend } from '../src/tfjs/device.js';
+import { classesFor } from './models/classes.js';
+import { GivenLabels, tensorFrom } from './models/given-labels.js';
+import {
+  CLASSES,
+  type Loss,
+  type LossRule,
+  ownRules,
+  PROBABILITY,
+  SCORE,
+  shortfall,
+  VALUES,
+} from './models/loss-rules.js';
 
-/** One value for each sample, as `model.compile` wants it. */
-export type Loss = (yTrue: tf.Tensor, yPred: tf.Tensor) => tf.Tensor;
+/** Labels may also be a list. */
+type OwnLoss = (yTrue: tf.Tensor | ArrayLike<Label> | ArrayLike<ArrayLike<Label>>, yPred: tf.Tensor) => tf.Tensor;
 
-function negativeLogLikelihoodAs(who: string, yTrue: tf.Tensor, logProbabilities: tf.Tensor): tf.Tensor {
-  const targets = targetsFor(who, yTrue, logProbabilities.shape);
+/** Outside a model, a loss knows only the labels of the one call. */
+function targetsOfCall(who: string, rule: LossRule, yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
+  // Labels of shape [n] would broadcast against predictions of shape [n, 1].
+  const labels = yTrue.size === yPred.size ? tf.reshape(yTrue, yPred.shape) : yTrue;
+  if (rule === VALUES) return labels;
+  const shape = yPred.rank < 2 ? [1, yPred.size] : yPred.shape;
+  const isOnePerRow = labels.size * (shape.at(-1) as number) === tf.util.sizeFromShape(shape);
+  const rows = labels.size === yPred.size || isOnePerRow ? tf.reshape(labels, [...shape.slice(0, -1), -1]) : labels;
+  const given = new GivenLabels(who, { rule, shape, mayRead: !isGpuBackend() || yTrue.dtype === 'string' }, rows);
+  const classes = classesFor(who, rule, given.seen);
+  if (classes && classes[0] !== 0 && classes.join() !== '-1,1') {
+    warn(
+      who,
+      `the classes are taken to be ${classes.map(describe).join(', ')}, which a batch that lacks one cannot show; ` +
+        "a model's fit reads all labels first, and a loop of your own should count classes from 0",
+    );
+  }
+  const targets = given.targets(classes);
+  if (targets.size === yPred.size) return tf.reshape(targets, yPred.shape);
+  throw new RangeError(`${who}: there are predictions for ${shape[0]} samples, and labels for ${targets.shape[0]}`);
+}
+
+function defineLoss(name: string, rule: LossRule, onTargets: Loss): OwnLoss {
+  const loss: OwnLoss = (yTrue, yPred) =>
+    tf.tidy(() => {
+      const predictions = tensorFrom(name, 'the predictions', yPred);
+      return onTargets(targetsOfCall(name, rule, tensorFrom(name, 'the labels', yTrue), predictions), predictions);
+    });
+  ownRules.set(loss, { ...rule, onTargets });
+  return Object.defineProperty(loss, 'name', { value: name });
+}
+
+function negativeLogLikelihood(targets: tf.Tensor, logProbabilities: tf.Tensor): tf.Tensor {
   // A class with no weight adds nothing, even where its probability is 0.
   return tf.neg(tf.sum(tf.mul(targets, tf.maximum(logProbabilities, -1e30)), -1));
 }
 
-function negativeLogLikelihood(yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
-  return tf.tidy(() => negativeLogLikelihoodAs('negativeLogLikelihood', yTrue, yPred));
-}
-
-function softmaxCrossentropy(yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
-  return tf.tidy(() => negativeLogLikelihoodAs('softmaxCrossentropy', yTrue, tf.logSoftmax(yPred)));
-}
-
-acceptClassIndices([negativeLogLikelihood, softmaxCrossentropy]);
-
-function hinge(yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
-  return tf.tidy(() => {
-    const signs = tf.sub(tf.mul(tf.step(tf.reshape(tf.cast(yTrue, 'float32'), yPred.shape)), 2), 1);
-    return tf.mean(tf.relu(tf.sub(1, tf.mul(signs, yPred))), -1);
-  });
-}
-
 /**
- * Losses of `(yTrue, yPred)`, for `model.compile` or your own loop.
+ * Losses of `(yTrue, yPred)`, for `model.compile` or your own loop. Those for classes take labels of any kind: indices,
+ * ±1, booleans, strings or one-hot rows.
  *
  * @example
  * model.compile({ optimizer: 'adam', loss: losses.softmaxCrossentropy });
  */
 export const losses = Object.freeze({
-  meanSquaredError: tf.metrics.meanSquaredError as Loss,
-  /** On probabilities. */
-  binaryCrossentropy: tf.metrics.binaryCrossentropy as Loss,
-  /** On probabilities, with one-hot labels. */
-  categoricalCrossentropy: tf.metrics.categoricalCrossentropy as Loss,
-  /** On logits, with one-hot labels or class indices. */
-  softmaxCrossentropy,
-  /** On log-probabilities, with one-hot labels or class indices. */
-  negativeLogLikelihood,
-  /** On scores such as ⟨Z⟩, with labels ±1, or 0 and 1. */
-  hinge,
+  meanSquaredError: defineLoss('meanSquaredError', VALUES, tf.metrics.meanSquaredError),
+  /** On the probability of the greater of two classes. */
+  binaryCrossentropy: defineLoss('binaryCrossentropy', PROBABILITY, tf.metrics.binaryCrossentropy),
+  /** On a probability for each class. */
+  categoricalCrossentropy: defineLoss('categoricalCrossentropy', CLASSES, tf.metrics.categoricalCrossentropy),
+  /** On logits. */
+  softmaxCrossentropy: defineLoss('softmaxCrossentropy', CLASSES, (targets, logits) =>
+    negativeLogLikelihood(targets, tf.logSoftmax(logits)),
+  ),
+  /** On log-probabilities. */
+  negativeLogLikelihood: defineLoss('negativeLogLikelihood', CLASSES, negativeLogLikelihood),
+  /** On scores such as ⟨Z⟩, which are positive for the greater of two classes. */
+  hinge: defineLoss('hinge', SCORE, (targets, scores) => tf.mean(shortfall(targets, scores), -1)),
 });

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkOptions } from '../src/support/checks.js';
 import { PROGRESS_OPTIONS, type ProgressOptions, ProgressReporter } from '../src/support/progress.js';
+import { figuresOf, type Logs } from './models/callbacks.js';
 
 class FitProgress extends tf.Callback {
   private reporter: ProgressReporter | undefined;
@@ -24,14 +25,8 @@ class FitProgress extends tf.Callback {
     if (this.options.signal?.aborted) this.model.stopTraining = true;
   }
 
-  override async onEpochEnd(epoch: number, logs: Record<string, number | tf.Scalar> = {}): Promise<void> {
-    const figures = await Promise.all(
-      Object.entries(logs).map(async ([name, value]) => [
-        name,
-        typeof value === 'number' ? value : (await value.data())[0],
-      ]),
-    );
-    await this.reporter?.update(epoch + 1, Object.fromEntries(figures));
+  override async onEpochEnd(epoch: number, logs?: Logs): Promise<void> {
+    await this.reporter?.update(epoch + 1, await figuresOf(logs));
   }
 
   override async onTrainEnd(): Promise<void> {

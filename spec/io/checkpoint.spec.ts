@@ -134,8 +134,11 @@ describe('checkpoint and resume', () => {
     const train = (...callbacks) => model.fit(xs, ys, { epochs: 9, verbose: 0, callbacks });
     await expectRejection(train(checkpoint(model, directory)), /the run has done 5 epochs.*pass initialEpoch: 5/);
     await expectRejection(train(checkpoint(create(), directory)), /another is being trained/);
-    await expectRejection(train({}, checkpoint(model, directory)), /wrap each in new tf.CustomCallback/);
-    await expectRejection(train(checkpoint(model, `${directory}/model.json/run`)), /checkpoint: cannot write to/);
+    const unwritable = [checkpoint(model, `${directory}/model.json/run`)];
+    await expectRejection(
+      model.fit(xs, ys, { epochs: 9, initialEpoch: 5, callbacks: unwritable }),
+      /checkpoint: cannot write to/,
+    );
     expect(model.optimizer.iterations).to.equal(15);
     expect(() => checkpoint(model, directory, { every: 0 })).to.throw(/every must be an integer of at least 1/);
   });

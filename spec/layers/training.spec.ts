@@ -39,9 +39,9 @@ describe('class indices as labels', () => {
     }
   });
 
-  it('are refused out of range, as when they count from 1', async () => {
+  it('are refused out of range, unless they name as many classes as there are', async () => {
     await expectRejection(
-      compiled().fit(tf.eye(3), tf.tensor([1, 2, 3])),
+      compiled().fit(tf.eye(3), tf.tensor([1, 3, 3])),
       /class index must be an integer from 0 to 2, got 3/,
     );
     expect(() => losses.negativeLogLikelihood(tf.tensor([0.5]), tf.zeros([1, 2]))).to.throw(/got 0.5/);

@@ -31,6 +31,12 @@ function leakedBy(failing) {
   }
 }
 
+const summing = (args = {}) => tf.layers.dense({ units: 1, useBias: false, kernelInitializer: 'ones', ...args });
+const compiled = (model, args = {}) => {
+  model.compile({ optimizer: tf.train.sgd(0.1), loss: 'meanSquaredError', ...args });
+  return model;
+};
+
 // biome-ignore format: a case on a line
 export const FAULTS = {
   'the backward pass': [
@@ -125,6 +131,33 @@ export const FAULTS = {
     [() => tf.initializers.varianceScaling({ distribution: 'truncatedNormal', seed: 1 }).apply([1, 500]).abs().max().greater(1.75), [1]],
   ],
   'loading gelu_new': [[() => tf.layers.activation({ activation: 'geluNew' }).apply(tf.tensor([[0, 10]])), [0, 10]]],
+
+  'validation of several outputs': [[() => {
+    const inputs = tf.input({ shape: [1] });
+    const model = compiled(tf.model({ inputs, outputs: [summing().apply(inputs), summing().apply(inputs)] }));
+    return tf.stack(model.evaluate(tf.tensor([[1]]), [tf.tensor([[3]]), tf.tensor([[4]])]));
+  }, [13, 4, 9]]],
+  "training with ketflow's losses": [[async () => {
+    // Neither file installs a repair.
+    const [{ losses }] = await Promise.all([import('#internal/layers/losses.js'), import('#internal/layers/models/models.js')]);
+    const model = tf.sequential({ layers: [summing({ units: 2, inputShape: [1] })] });
+    return compiled(model, { loss: losses.softmaxCrossentropy }).evaluate(tf.ones([2, 1]), tf.tensor([0, 1]));
+  }, [Math.LN2]]],
+  'freezing in a Sequential': [[async () => {
+    const first = Object.assign(tf.sequential({ layers: [summing({ inputShape: [1] })] }), { trainable: false });
+    await compiled(tf.sequential({ layers: [first, summing()] })).trainOnBatch(tf.ones([1, 1]), tf.zeros([1, 1]));
+    return first.getWeights()[0];
+  }, [1]]],
+  'add and pop of a Sequential': [[() => {
+    const model = compiled(tf.sequential({ layers: [summing({ inputShape: [1] })] }));
+    model.add(tf.layers.reLU());
+    return model.predict(tf.tensor([[-1]]));
+  }, [0]]],
+  'seeds of dropout': [[() => {
+    const layer = tf.layers.dropout({ rate: 0.5, seed: 1 });
+    const [first, second] = [0, 1].map(() => layer.apply(tf.ones([1, 64]), { training: true }));
+    return first.sub(second).abs().max();
+  }, [2]]],
 
   'gradient of average pooling': [[() => slope((x) => tf.avgPool(x, [1, 2], 1, 'same'), row(1, 2)), [0.5, 1.5]]],
   'gradients of resizing': [[() => slope((x) => tf.image.resizeBilinear(x, [1, 4], false, true), row(1, 2)), [2, 2]]],

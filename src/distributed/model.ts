@@ -1,17 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
+import { joinTeam } from '../../layers/models/models.js';
+import type { EpochFigures } from '../../layers/models/notes.js';
 import { checkList, checkOptions, describe } from '../support/checks.js';
-import { Epochs } from './epochs.js';
+import { internalsOf, workerOf } from '../tfjs/models/internals.js';
 import { checkGroup, type Group } from './group.js';
 import { DistributedOptimizer } from './optimizer.js';
-
-type OnBatch = (batch: tf.Tensor[]) => tf.Scalar[];
-
-/** What `fit`, `fitDataset` and `trainOnBatch` have in common is protected in tfjs. */
-interface Trainable extends Pick<tf.LayersModel, 'optimizer' | 'fit' | 'fitDataset'> {
-  makeTrainFunction(): OnBatch;
-  makeTestFunction(): void;
-  testFunction: OnBatch;
-}
 
 /**
  * Gives every rank the root's values of a model's weights, or of some variables.
@@ -40,12 +33,19 @@ export function broadcastWeights(
     tf.tidy(() => variable.assign(tf.tensor(shared[index].data.slice(), variable.shape, variable.dtype)));
 }
 
-/** tfjs takes either a list of callback objects or a list of plain ones, and goes by the first. */
-function withCallbacks<Args extends Pick<tf.ModelFitArgs, 'callbacks'>>(args: Args, { before, after }: Epochs): Args {
-  const given = [args.callbacks ?? []].flat();
-  const like = (own: tf.CustomCallbackArgs): unknown =>
-    given.length > 0 && 'setParams' in given[0] ? new tf.CustomCallback(own) : own;
-  return { ...args, callbacks: [like(before), ...given, like(after)] };
+/** Each figure's mean over the samples of all ranks that have it. */
+function meanFigures(ranks: readonly EpochFigures[]): tf.Logs {
+  const means: tf.Logs = {};
+  for (const name of new Set(ranks.flatMap(({ figures }) => Object.keys(figures)))) {
+    let [sum, total] = [0, 0];
+    for (const rank of ranks.filter(({ figures }) => name in figures)) {
+      const samples = name.startsWith('val_') ? rank.validated : rank.trained;
+      sum += samples * rank.figures[name];
+      total += samples;
+    }
+    means[name] = sum / total;
+  }
+  return means;
 }
 
 /**
@@ -58,42 +58,26 @@ function withCallbacks<Args extends Pick<tf.ModelFitArgs, 'callbacks'>>(args: Ar
 export function distribute<Model extends tf.LayersModel>(model: Model, group: Group): Model {
   if (!(model instanceof tf.LayersModel))
     throw new TypeError(`distribute: the model must be a tf.LayersModel, got ${describe(model)}`);
-  // A Sequential hands all training to a model inside it.
-  const trained = ((model as { model?: unknown }).model ?? model) as Trainable;
-  if (!trained.optimizer) throw new Error('distribute: compile the model first');
-  const optimizer = new DistributedOptimizer(trained.optimizer, group);
+  if (!model.optimizer) throw new Error('distribute: compile the model first');
+  const optimizer = new DistributedOptimizer(model.optimizer, group);
   broadcastWeights(model, group);
   // The setter would dispose of an optimizer that the model owns.
-  for (const holder of new Set([model, trained])) Object.assign(holder, { optimizer_: optimizer });
-
-  const epochs = new Epochs(group, () => {
-    optimizer.finishEpoch();
-    // BatchNorm's moving statistics follow each rank's own batches.
-    broadcastWeights(
-      model.nonTrainableWeights.map((weight) => weight.read() as tf.Variable),
-      group,
-    );
+  for (const holder of [model, workerOf(model)]) internalsOf(holder).optimizer_ = optimizer;
+  joinTeam(model, {
+    gatherSightings: (own) => group.allGather(own),
+    beforeStep(samples) {
+      if (model.optimizer !== optimizer) throw new Error('the model was compiled again; call distribute again too');
+      optimizer.samples = samples;
+    },
+    afterSteps() {
+      optimizer.finishEpoch();
+      // BatchNorm's moving statistics follow each rank's own batches.
+      broadcastWeights(
+        model.nonTrainableWeights.map((weight) => weight.read() as tf.Variable),
+        group,
+      );
+    },
+    shareFigures: (own) => meanFigures(group.allGather(own)),
   });
-  const { makeTrainFunction, makeTestFunction, fit, fitDataset } = Object.getPrototypeOf(trained) as Trainable;
-  trained.makeTrainFunction = () => {
-    if (trained.optimizer !== optimizer) throw new Error('the model was compiled again; call distribute again too');
-    const step = makeTrainFunction.call(trained);
-    return (batch) => {
-      [optimizer.samples] = batch[0].shape;
-      epochs.beforeStep(optimizer.samples);
-      return step(batch);
-    };
-  };
-  trained.makeTestFunction = () => {
-    makeTestFunction.call(trained);
-    const test = trained.testFunction;
-    trained.testFunction = (batch) => {
-      epochs.beforeTest(batch[0].shape[0]);
-      return test(batch);
-    };
-  };
-  trained.fit = (x, y, args = {}) => fit.call(trained, x, y, withCallbacks(args, epochs)).finally(epochs.leave);
-  trained.fitDataset = (dataset, args) =>
-    fitDataset.call(trained, dataset, withCallbacks(args, epochs)).finally(epochs.leave);
   return model;
 }

@@ -3,6 +3,9 @@
  * makes tensors is done in one synchronous step: across an `await`, another task's tensors would count as ours.
  */
 import * as tf from '@tensorflow/tfjs';
+// These register ketflow's layers and optimizers.
+import '../../layers/index.js';
+import '../../optim/index.js';
 import { describe } from '../support/checks.js';
 import { MANIFEST } from './manifest.js';
 

@@ -1,21 +1,25 @@
 import type * as tf from '@tensorflow/tfjs';
-import { checkInteger, checkList, checkOptions, checkRecord, describe, plural } from '../support/checks.js';
+import { bestWeightsOf } from '../../layers/early-stopping.js';
+import { figuresOf, type Logs } from '../../layers/models/callbacks.js';
+import type { Model } from '../../layers/models/models.js';
+import { type PastRun, type Run, RunKeeper } from '../../layers/models/run.js';
+import { checkInteger, checkOptions, describe, plural } from '../support/checks.js';
+import { wholeOf } from '../tfjs/models/sequential.js';
 import { directoryPath } from './directory.js';
 import { checkLoadOptions, type LoadOptions, restoreModel } from './load.js';
-import type { RunProgress } from './manifest.js';
-import { RepeatableDraws } from './repeatable.js';
+import { carriedStates, type Progress, readProgress, restoreStates, storedProgress } from './progress.js';
 import { checkModel, checkSavable, writeModel } from './save.js';
 import { readSaved, sourceOf } from './source.js';
 
 export interface CheckpointOptions {
   /** Saves after every so many epochs, and after the last. 1 by default. */
   every?: number;
-  /** Fixes `fit`'s shuffling and tfjs's dropout and noise, so that a resumed run repeats an unbroken one exactly. */
+  /** The same as `fit`'s `seed`, with which a resumed run repeats an unbroken one exactly. */
   seed?: number;
 }
 
 export interface Resumed {
-  readonly model: tf.LayersModel;
+  readonly model: Model;
   /** The number of epochs done. Pass it to `fit`. */
   readonly initialEpoch: number;
   /** The loss and the metrics of those epochs. */
@@ -23,77 +27,78 @@ export interface Resumed {
 }
 
 const WHO = 'checkpoint';
-const START: RunProgress = { epochs: 0, history: {} };
+const START: Progress = { epochs: 0, history: {} };
 
 /** Where each resumed model's run stood, for the callback that carries it on. */
-const resumedAt = new WeakMap<tf.LayersModel, RunProgress>();
+const resumedAt = new WeakMap<tf.LayersModel, Progress>();
 
-async function extended(
-  history: RunProgress['history'],
-  logs: Record<string, number | tf.Scalar>,
-): Promise<RunProgress['history']> {
-  const longer = { ...history };
-  for (const [name, value] of Object.entries(logs)) {
-    longer[name] = [...(history[name] ?? []), typeof value === 'number' ? value : (await value.data())[0]];
-  }
-  return longer;
+function extended(history: Progress['history'], figures: tf.Logs): Progress['history'] {
+  const longer = Object.entries(figures).map(([name, value]) => [name, [...(history[name] ?? []), value]]);
+  return { ...history, ...Object.fromEntries(longer) };
 }
 
-class Checkpoint extends RepeatableDraws {
-  private batches = 0;
-  private batchesPerEpoch: number | undefined;
+class Checkpoint extends RunKeeper {
+  private run: Run | undefined;
   private unsaved = false;
 
   /** A sequential model shows its callbacks only an inner model, so the one to save is given. */
   constructor(
     private readonly saved: tf.LayersModel,
     private readonly directory: string,
-    private readonly every: number,
-    private progress: RunProgress,
+    private readonly options: CheckpointOptions & { every: number },
+    private progress: Progress,
   ) {
-    super(progress.seed);
+    super();
+  }
+
+  seedFor(ofFit: number | undefined): number | undefined {
+    const { seed = ofFit } = this.options;
+    if (ofFit !== undefined && ofFit !== seed)
+      throw new RangeError(`${WHO}: a run has one seed, and got both ${ofFit} and ${seed}`);
+    return seed ?? this.progress.seed;
+  }
+
+  pastBefore(epoch: number): PastRun | undefined {
+    const { epochs } = this.progress;
+    if (epoch >= epochs) return epoch > 0 && epoch === epochs ? this.progress : undefined;
+    throw new RangeError(
+      `${WHO}: the run has done ${plural(epochs, 'epoch')}, and fit starts at epoch ${epoch}; pass initialEpoch: ${epochs}`,
+    );
+  }
+
+  follow(run: Run): void {
+    this.run = run;
+    this.unsaved = false;
   }
 
   override async onTrainBegin(): Promise<void> {
-    // In a list that starts with a plain object, tfjs takes our methods off and calls them on an object of its own.
-    if (!(this instanceof Checkpoint)) {
-      throw new TypeError(
-        `${WHO}: tfjs cannot mix it with plain-object callbacks; wrap each in new tf.CustomCallback({ … })`,
-      );
-    }
-    if (this.model.optimizer !== this.saved.optimizer) {
+    if (wholeOf(this.model) !== wholeOf(this.saved)) {
       throw new Error(
         `${WHO}: the callback was made for the model ${describe(this.saved.name)}, and another is being trained`,
       );
     }
-    const { samples, batchSize, steps } = this.params as Record<string, number | null>;
-    this.batchesPerEpoch = samples && batchSize ? Math.ceil(samples / batchSize) : (steps ?? undefined);
     await checkSavable(WHO, this.saved, this.directory);
-    await super.onTrainBegin();
   }
 
-  override async onEpochBegin(epoch: number): Promise<void> {
-    const { epochs } = this.progress;
-    if (epoch < epochs) {
-      throw new RangeError(
-        `${WHO}: the run has done ${plural(epochs, 'epoch')}, and fit starts at epoch ${epoch}; pass initialEpoch: ${epochs}`,
-      );
-    }
-    this.batches = 0;
+  override async onEpochBegin(): Promise<void> {
     this.unsaved = false;
   }
 
-  override async onBatchEnd(): Promise<void> {
-    this.batches++;
-  }
-
-  override async onEpochEnd(epoch: number, logs: Record<string, number | tf.Scalar> = {}): Promise<void> {
-    // tfjs also ends an epoch that was stopped partway. A resumed run must do that one again, from its start.
-    if (this.model.stopTraining && this.batches !== this.batchesPerEpoch) return;
-    this.batchesPerEpoch = this.batches;
-    this.progress = { ...this.progress, epochs: epoch + 1, history: await extended(this.progress.history, logs) };
+  override async onEpochEnd(epoch: number, logs?: Logs): Promise<void> {
+    const { run, saved } = this;
+    // A resumed run must do an epoch that was stopped partway again, from its start.
+    if (!run?.isEpochWhole) return;
+    run.streams.pin();
+    this.progress = {
+      epochs: epoch + 1,
+      history: extended(this.progress.history, await figuresOf(logs)),
+      seed: run.seed,
+      bestWeights: bestWeightsOf(run),
+      // A later callback may reset them.
+      states: run.callbacks.at(-1) === this ? await carriedStates(saved) : undefined,
+    };
     this.unsaved = true;
-    if (this.progress.epochs % this.every === 0) await this.save();
+    if (this.progress.epochs % this.options.every === 0) await this.save();
   }
 
   override async onTrainEnd(): Promise<void> {
@@ -101,7 +106,7 @@ class Checkpoint extends RepeatableDraws {
   }
 
   private async save(): Promise<void> {
-    await writeModel(WHO, this.saved, this.directory, { optimizer: true, progress: this.progress });
+    await writeModel(WHO, this.saved, this.directory, { optimizer: true, progress: storedProgress(this.progress) });
     this.unsaved = false;
   }
 }
@@ -119,24 +124,10 @@ export function checkpoint(
   options: CheckpointOptions = {},
 ): tf.Callback {
   const progress = resumedAt.get(checkModel(WHO, model)) ?? START;
-  const { every = 1, seed = progress.seed } = checkOptions(WHO, options, ['every', 'seed']);
+  const { every = 1, seed } = checkOptions(WHO, options, ['every', 'seed']);
   checkInteger(WHO, 'every', every, { min: 1 });
   if (seed !== undefined) checkInteger(WHO, 'seed', seed);
-  return new Checkpoint(model, directoryPath(WHO, directory), every, { ...progress, seed });
-}
-
-function readProgress(who: string, stored: unknown): RunProgress {
-  const { epochs, history, seed } = checkRecord(who, 'the stored progress', stored);
-  const columns = Object.entries(checkRecord(who, 'the stored history', history)).map(([name, values]) => [
-    name,
-    // JSON writes NaN and the infinities as null.
-    checkList(who, 'a stored metric', values).map((value) => (typeof value === 'number' ? value : Number.NaN)),
-  ]);
-  return {
-    epochs: checkInteger(who, 'the stored count of epochs', epochs, { min: 0 }),
-    history: Object.fromEntries(columns),
-    seed: seed === undefined ? undefined : checkInteger(who, 'the stored seed', seed),
-  };
+  return new Checkpoint(model, directoryPath(WHO, directory), { every, seed }, progress);
 }
 
 /**
@@ -160,13 +151,14 @@ export async function resume(
   }
   const source = sourceOf(who, directory);
   const saved = await readSaved(who, source);
-  if (!saved) return { model: checkModel(who, await create()), initialEpoch: 0, history: {} };
+  if (!saved) return { model: checkModel(who, await create()) as Model, initialEpoch: 0, history: {} };
   const stored = saved.manifest.ketflow?.progress;
   if (!stored) {
     throw new Error(`${who}: '${source.location}' holds a saved model and not a checkpoint; open it with loadModel`);
   }
   const progress = readProgress(who, stored);
   const model = await restoreModel(who, saved, checked);
+  restoreStates(model, progress.states);
   resumedAt.set(model, progress);
   return { model, initialEpoch: progress.epochs, history: structuredClone(progress.history) };
 }

@@ -1,10 +1,15 @@
 import * as tf from '@tensorflow/tfjs';
-import { checkBoolean, checkOptions } from '../support/checks.js';
+import { adopt, type Model } from '../../layers/models/models.js';
+import { notesOn } from '../../layers/models/notes.js';
+import { checkBoolean, checkList, checkOptions } from '../support/checks.js';
+import { readLabels } from '../support/labels.js';
+import { readStreams } from '../support/layer-random.js';
+import { replayBiasCorrections } from '../tfjs/models/internals.js';
 import { allOrNothing, buildOrDiscard, decodeGroup } from './build.js';
 import { freezeByName } from './frozen.js';
 import { MANIFEST } from './manifest.js';
 import { readSaved, type SavedModel, sourceOf } from './source.js';
-import { knownFunctions, restoreCompilation, restoreOptimizer } from './training.js';
+import { restoreCompilation, restoreOptimizer, restoreWeightOrder } from './training.js';
 
 export interface LoadOptions {
   /** False loads the model uncompiled, for prediction or for a new optimizer. */
@@ -24,6 +29,7 @@ async function restoreState(optimizer: tf.Optimizer, artifacts: tf.io.ModelArtif
   const state = Object.entries(decodeGroup('optimizer', artifacts)).map(([name, tensor]) => ({ name, tensor }));
   try {
     if (state.length > 0) await optimizer.setWeights(state);
+    replayBiasCorrections(optimizer);
   } finally {
     tf.dispose(state.map(({ tensor }) => tensor));
   }
@@ -34,25 +40,34 @@ function ownOptimizer(model: tf.LayersModel): void {
   Object.assign(model, { isOptimizerOwned: true });
 }
 
-export async function restoreModel(who: string, saved: SavedModel, options: LoadOptions): Promise<tf.LayersModel> {
-  // These imports register ketflow's layers and optimizers, in a way that no tree shaking removes.
-  const [known] = await Promise.all([knownFunctions(), import('../../optim/index.js')]);
+export async function restoreModel(who: string, saved: SavedModel, options: LoadOptions): Promise<Model> {
   const { ketflow, trainingConfig, weightsManifest, ...described } = saved.manifest;
   const weightSpecs = weightsManifest.flatMap(({ weights }) => weights);
   const artifacts = { ...described, weightSpecs, weightData: saved.data };
-  const model = await buildOrDiscard(who, artifacts);
-  freezeByName(model, ketflow?.frozen ?? []);
+  const model = (await buildOrDiscard(who, artifacts)) as Model;
+  adopt(model, { wasPlain: ketflow?.plain === true });
   const training = options.optimizer ? ketflow?.training : undefined;
   let optimizer: tf.Optimizer | undefined;
   try {
+    freezeByName(model, ketflow?.frozen ?? [], checkList(who, 'frozenModels', ketflow?.frozenModels ?? []));
+    notesOn(model).classes = checkList(who, 'classes', ketflow?.classes ?? []).map((own) =>
+      own === null ? undefined : readLabels(who, own),
+    );
+    notesOn(model).streams = readStreams(who, ketflow?.streams ?? []);
     if (training) optimizer = allOrNothing(() => restoreOptimizer(who, training));
     else if (options.optimizer && trainingConfig) {
       allOrNothing(() => model.loadTrainingConfig(trainingConfig as never));
       optimizer = model.optimizer;
     }
     if (!optimizer) return model;
-    const { loss, metrics } = training ? restoreCompilation(who, training, known) : model;
-    model.compile({ optimizer, loss: options.loss ?? loss, metrics: options.metrics ?? metrics });
+    const { loss, metrics } = training ? restoreCompilation(who, training) : model;
+    model.compile({
+      optimizer,
+      loss: options.loss ?? loss,
+      metrics: options.metrics ?? metrics,
+      lossWeights: training?.lossWeights,
+    });
+    if (training) restoreWeightOrder(who, model, training);
     await restoreState(optimizer, artifacts);
     ownOptimizer(model);
     return model;
@@ -69,7 +84,7 @@ export async function restoreModel(who: string, saved: SavedModel, options: Load
  * @example
  * const model = await loadModel('out/classifier');
  */
-export async function loadModel(directory: string | URL, options: LoadOptions = {}): Promise<tf.LayersModel> {
+export async function loadModel(directory: string | URL, options: LoadOptions = {}): Promise<Model> {
   const who = 'loadModel';
   const checked = checkLoadOptions(who, options);
   const source = sourceOf(who, directory);

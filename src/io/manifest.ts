@@ -16,20 +16,22 @@ import type { StoredTraining } from './training.js';
 export const MANIFEST = 'model.json';
 export const STAMP: Stamp = { format: 'ketflow-model', version: 1 };
 
-/** How far a run had come when a checkpoint was taken. */
-export interface RunProgress {
-  readonly epochs: number;
-  readonly history: Readonly<Record<string, number[]>>;
-  readonly seed?: number;
-}
-
 export interface Extension extends Stamp {
   /** Of the weight files, joined in order. */
   readonly sha256: string;
   /** The names of the weights that do not train. */
   readonly frozen?: readonly string[];
+  /** The names of the models that are frozen as a whole: nested ones, and this one. */
+  readonly frozenModels?: readonly string[];
+  /** Marks a model that `tf.sequential` or `tf.model` made. */
+  readonly plain?: true;
+  /** For each output, the classes that it was trained on. */
+  readonly classes?: unknown;
+  /** Where the layers' seeded streams stood in training. */
+  readonly streams?: unknown;
   readonly training?: StoredTraining;
-  readonly progress?: RunProgress;
+  /** Only in a checkpoint. */
+  readonly progress?: object;
 }
 
 export interface Manifest extends tf.io.ModelJSON {

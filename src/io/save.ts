@@ -1,10 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
+import { notesOn } from '../../layers/models/notes.js';
 import { checkBoolean, checkOptions, describe } from '../support/checks.js';
 import { bytesText } from '../support/memory.js';
+import { internalsOf } from '../tfjs/models/internals.js';
 import { directoryPath, newWeightsFile, prepareDirectory, replaceModel } from './directory.js';
-import { frozenNames } from './frozen.js';
-import { type Manifest, type RunProgress, STAMP, sha256 } from './manifest.js';
-import { hasOnlyStrings, knownFunctions, type StoredTraining, storeTraining } from './training.js';
+import { frozenModelNames, frozenNames } from './frozen.js';
+import { type Manifest, STAMP, sha256 } from './manifest.js';
+import { hasOnlyStrings, type StoredTraining, storeTraining } from './training.js';
 
 export interface SaveOptions {
   /** Whether to save a compiled model's optimizer, its state, the loss and the metrics. True by default. */
@@ -49,7 +51,7 @@ async function encodeState(optimizer: tf.Optimizer): Promise<EncodedState> {
 async function encodeTraining(who: string, model: tf.LayersModel): Promise<[StoredTraining, EncodedState]> {
   try {
     const state = await encodeState(model.optimizer);
-    return [storeTraining(model, await knownFunctions()), state];
+    return [storeTraining(model), state];
   } catch (cause) {
     throw new Error(
       `${who}: the optimizer cannot be saved (${(cause as Error).message}); ` +
@@ -86,27 +88,36 @@ export async function writeModel(
   who: string,
   model: tf.LayersModel,
   directory: string,
-  { optimizer, progress }: { optimizer: boolean; progress?: RunProgress },
+  { optimizer, progress }: { optimizer: boolean; progress?: object },
 ): Promise<void> {
   // Both must be of one step. The state is read an await later, and if training went on meanwhile, both are read again.
-  const step = model.optimizer?.iterations;
+  const [step, streams] = [model.optimizer?.iterations, notesOn(model).streams.states()];
   const [{ weightData, weightSpecs = [], ...described }, [training, state]] = await Promise.all([
     artifactsOf(model),
     optimizer && model.optimizer ? encodeTraining(who, model) : [],
   ]);
   if (state && state.step !== step) return writeModel(who, model, directory, { optimizer, progress });
   const data = joined(who, [weightData as ArrayBuffer, ...(state ? [state.data] : [])]);
+  const { isOwn, classes, lossWeights } = notesOn(model);
+  // tfjs would compile the model without its loss weights.
+  const isForTfjs = training && !lossWeights && hasOnlyStrings(model);
   const manifest = {
     ...described,
-    ...(training && hasOnlyStrings(model) && { trainingConfig: trainingConfigOf(model) }),
+    ...(isForTfjs && { trainingConfig: internalsOf(model).getTrainingConfig() }),
     weightsManifest: [{ paths: [newWeightsFile()], weights: [...weightSpecs, ...(state?.specs ?? [])] }],
-    ketflow: { ...STAMP, sha256: await sha256(data), frozen: frozenNames(model), training, progress },
+    ketflow: {
+      ...STAMP,
+      sha256: await sha256(data),
+      frozen: frozenNames(model),
+      frozenModels: frozenModelNames(model),
+      plain: isOwn ? undefined : true,
+      classes,
+      streams,
+      training,
+      progress,
+    },
   };
   await replaceModel(who, directory, manifest as Manifest, data);
-}
-
-function trainingConfigOf(model: tf.LayersModel): tf.io.TrainingConfig {
-  return (model as unknown as { getTrainingConfig(): tf.io.TrainingConfig }).getTrainingConfig();
 }
 
 /**

@@ -1,6 +1,9 @@
 /** What `compile` was given. tfjs stores only losses and metrics that are strings; this also stores known functions. */
 import * as tf from '@tensorflow/tfjs';
-import { checkRecord, describe, isRecord } from '../support/checks.js';
+import * as layers from '../../layers/index.js';
+import { notesOn } from '../../layers/models/notes.js';
+import { checkList, checkRecord, describe, isRecord } from '../support/checks.js';
+import { internalsOf, workerOf } from '../tfjs/models/internals.js';
 
 type Compilation = Pick<tf.ModelCompileArgs, 'loss' | 'metrics'>;
 
@@ -8,14 +11,16 @@ export interface StoredTraining {
   readonly optimizer: { readonly className: string; readonly config: tf.serialization.ConfigDict };
   readonly loss: unknown;
   readonly metrics: unknown;
+  readonly lossWeights?: readonly number[];
+  /** The names of the weights that the optimizer is given, in order. Some may have been frozen since `compile`. */
+  readonly weights?: readonly string[];
 }
 
 /** Stands before the name of a function, where tfjs's own names of losses and metrics stand alone. */
 const [KNOWN, CUSTOM] = ['function:', 'custom:'];
 
 /** The functions that a file can name, since every program that loads it has them. */
-export async function knownFunctions(): Promise<Map<string, unknown>> {
-  const layers: Record<string, unknown> = await import('../../layers/index.js');
+function knownFunctions(): Map<string, unknown> {
   const groups = { ketflow: layers, 'tf.losses': tf.losses, 'tf.metrics': tf.metrics };
   const named = (prefix: string, group: object): [string, unknown][] =>
     Object.entries(group).map(([name, member]) => [`${prefix}.${name}`, member]);
@@ -31,14 +36,29 @@ function mapLeaves(tree: unknown, change: (leaf: unknown) => unknown): unknown {
   return Object.fromEntries(Object.entries(tree).map(([key, branch]) => [key, mapLeaves(branch, change)]));
 }
 
-export function storeTraining(model: tf.LayersModel, known: ReadonlyMap<string, unknown>): StoredTraining {
+export function storeTraining(model: tf.LayersModel): StoredTraining {
+  const known = knownFunctions();
   const store = (leaf: unknown): unknown => {
     if (typeof leaf !== 'function') return leaf;
     const entry = [...known].find(([, member]) => member === leaf);
     return entry ? KNOWN + entry[0] : CUSTOM + leaf.name;
   };
   const optimizer = { className: model.optimizer.getClassName(), config: model.optimizer.getConfig() };
-  return { optimizer, loss: mapLeaves(model.loss, store), metrics: mapLeaves(model.metrics, store) };
+  return {
+    optimizer,
+    loss: mapLeaves(model.loss, store),
+    metrics: mapLeaves(model.metrics, store),
+    lossWeights: notesOn(model).lossWeights,
+    weights: internalsOf(workerOf(model)).collectedTrainableWeights?.map(({ originalName }) => originalName),
+  };
+}
+
+/** tfjs's optimizers find a weight's state by its place in the list. */
+export function restoreWeightOrder(who: string, model: tf.LayersModel, { weights }: StoredTraining): void {
+  if (weights === undefined) return;
+  const named = new Map<unknown, tf.LayerVariable>(model.weights.map((weight) => [weight.originalName, weight]));
+  const ordered = checkList(who, 'the trained weights', weights).flatMap((name) => named.get(name) ?? []);
+  if (ordered.length === weights.length) internalsOf(workerOf(model)).collectedTrainableWeights = ordered;
 }
 
 /** Whether tfjs's own loader can compile the model again. */
@@ -61,11 +81,8 @@ function standIn(who: string, option: keyof Compilation, name: string): () => ne
   return Object.defineProperty(refuse, 'name', { value: name });
 }
 
-export function restoreCompilation(
-  who: string,
-  stored: StoredTraining,
-  known: ReadonlyMap<string, unknown>,
-): Compilation {
+export function restoreCompilation(who: string, stored: StoredTraining): Compilation {
+  const known = knownFunctions();
   const restore = (option: keyof Compilation): unknown =>
     mapLeaves(stored[option], (leaf) => {
       if (typeof leaf !== 'string') return leaf;

@@ -7,7 +7,8 @@ import { parameterShift } from '../gradients/parameter-shift.js';
 import type { Stencil } from '../gradients/stencil.js';
 import { type Mitigation, readMitigation } from '../mitigation/extrapolation.js';
 import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
-import { createRandom, type Random } from '../support/random.js';
+import { layerRandom } from '../support/layer-random.js';
+import type { Random } from '../support/random.js';
 import { warn } from '../support/warnings.js';
 import type { Query } from './query.js';
 
@@ -82,7 +83,7 @@ function stencilOf(
 export function settingsOf(
   query: Query,
   options: QNodeOptions,
-  random = createRandom(query.who, options.seed),
+  random = layerRandom(query.who, options.seed),
 ): Settings {
   const { who } = query;
   const shots = options.shots === undefined ? undefined : checkShots(who, options.shots);

@@ -4,10 +4,22 @@ import { checkInteger } from './checks.js';
 /** Draws uniformly from [0, 1). */
 export type Random = () => number;
 
-/** The one source of randomness. Without a seed, each stream is different. */
-export function createRandom(who: string, seed?: number): Random {
+/** Where a generator stands, as plain data. */
+export type GeneratorState = seedrandom.State.Alea;
+
+export interface Generator {
+  readonly double: Random;
+  state(): GeneratorState;
+}
+
+/** The one source of randomness. Without a seed, each stream is different. With a `state`, it goes on from there. */
+export function createGenerator(who: string, seed?: number, state?: GeneratorState): Generator {
   const key = seed === undefined ? Math.random() : checkInteger(who, 'seed', seed);
-  return seedrandom.alea(`ketflow ${key}`).double;
+  return seedrandom.alea(`ketflow ${key}`, { state: state ?? true });
+}
+
+export function createRandom(who: string, seed?: number): Random {
+  return createGenerator(who, seed).double;
 }
 
 /** A Fisher-Yates shuffle of a copy. */

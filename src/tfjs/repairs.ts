@@ -10,6 +10,10 @@ import { POOLING, RESIZING } from './gradients/pooling.js';
 import { einsumGradient, MATRIX_PRODUCTS } from './gradients/products.js';
 import { cumulativeSum, EXTREMES, PRODUCTS_ALONG_AXES } from './gradients/reductions.js';
 import { mendInitializers } from './initializers.js';
+import { handOverWhereNeeded } from './models/hand-over.js';
+import { drawMasksFromStreams } from './models/noise.js';
+import { followChangedLayers, keepFrozenWeights } from './models/sequential.js';
+import { alignFiguresOfSeveralOutputs } from './models/validation.js';
 import { CONVOLUTION_GRADIENTS, PADDED_CONVOLUTIONS } from './ops/convolution.js';
 import {
   BOOLEAN_MOVES,
@@ -170,6 +174,27 @@ export const REPAIRS: Readonly<Record<string, Repair>> = {
     patch: mendInitializers,
   },
   'loading gelu_new': { backends: BACKENDS, fault: 'Throws', patch: registerLoadedNames },
+  'validation of several outputs': {
+    backends: BACKENDS,
+    fault: "Gives the first output's loss as the total, and each figure another's name",
+    patch: alignFiguresOfSeveralOutputs,
+  },
+  "training with ketflow's losses": {
+    backends: BACKENDS,
+    fault: "Throws for class indices, and takes the wrong `'accuracy'`",
+    patch: handOverWhereNeeded,
+  },
+  'freezing in a Sequential': {
+    backends: BACKENDS,
+    fault: '`compile` thaws single weights, and a frozen model that comes first',
+    patch: keepFrozenWeights,
+  },
+  'add and pop of a Sequential': {
+    backends: BACKENDS,
+    fault: '`predict` goes on using the earlier layers',
+    patch: followChangedLayers,
+  },
+  'seeds of dropout': { backends: BACKENDS, fault: 'Give the same mask at every step', patch: drawMasksFromStreams },
 
   'gradient of average pooling': {
     backends: ['cpu', 'wasm', 'webgl', 'webgpu'],

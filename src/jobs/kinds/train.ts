@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
+import { adopt, type Model } from '../../../layers/models/models.js';
 import { methodFromData } from '../../../optim/methods/by-name.js';
 import { readNumbers } from '../../circuit/expressions/values.js';
 import { buildOrDiscard } from '../../io/build.js';
 import { freezeByName } from '../../io/frozen.js';
-import { knownFunctions } from '../../io/training.js';
 import { setup } from '../../setup.js';
 import { checkInteger, checkList, checkOptions, checkRecord, checkText } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
@@ -14,22 +14,31 @@ import type { Fields } from './fields.js';
 const WHO = 'train';
 let backend: Promise<unknown> | undefined;
 
-/** tfjs shuffles with Math.random, so each epoch is a fit of its own on rows in a seeded order. */
+/** A job's seed has an order of rows of its own, so each epoch is one `fit`, whose seed fixes the masks and the shots. */
 async function fitEpochs(
-  model: tf.LayersModel,
+  model: Model,
   [x, y, ...held]: tf.Tensor[],
   fields: Fields,
 ): Promise<Record<string, number[]>> {
   const epochs = checkInteger(WHO, 'epochs', fields.epochs ?? 1, { min: 1 });
   const batchSize = checkInteger(WHO, 'batchSize', fields.batchSize ?? 32, { min: 1 });
   if (x.shape[0] !== y.shape[0]) throw new RangeError(`${WHO}: x has ${x.shape[0]} rows, and y has ${y.shape[0]}`);
-  const [random, history] = [createRandom(WHO, fields.seed as number), {} as Record<string, number[]>];
+  const seed = fields.seed as number | undefined;
+  const [random, history] = [createRandom(WHO, seed), {} as Record<string, number[]>];
   const validationData = held.length > 0 ? (held as [tf.Tensor, tf.Tensor]) : undefined;
   for (let epoch = 1; epoch <= epochs; epoch++) {
     const order = shuffled(range(x.shape[0]), random);
     const rows = [x, y].map((all) => tf.tidy(() => tf.gather(all, order)));
     const fitted = await model
-      .fit(rows[0], rows[1], { batchSize, validationData, shuffle: false, verbose: 0 })
+      .fit(rows[0], rows[1], {
+        batchSize,
+        validationData,
+        shuffle: false,
+        verbose: 0,
+        seed,
+        initialEpoch: epoch - 1,
+        epochs: epoch,
+      })
       .finally(() => tf.dispose(rows));
     for (const [name, [value]] of Object.entries(fitted.history)) {
       if (!Number.isFinite(value)) throw new RangeError(`${WHO}: ${name} became ${value} in epoch ${epoch}`);
@@ -54,8 +63,7 @@ export async function train(fields: Fields): Promise<Results['train']> {
   ]);
   const { topology, weights, frozen = [] } = checkRecord(WHO, 'the model', fields.model);
   backend ??= setup();
-  // Loading the known functions also registers ketflow's layers.
-  await Promise.all([backend, knownFunctions()]);
+  await backend;
   const optimizer = methodFromData(WHO, fields.optimizer);
   if (!(optimizer instanceof tf.Optimizer))
     throw new TypeError(`${WHO}: ${optimizer.name} is a method of minimize, and cannot train a model`);
@@ -64,6 +72,7 @@ export async function train(fields: Fields): Promise<Results['train']> {
     { modelTopology: checkRecord(WHO, "the model's topology", topology) },
     'the job',
   );
+  adopt(model);
   const tensors: tf.Tensor[] = [];
   const tensorOf = (name: string, value: unknown): tf.Tensor => {
     const { data, shape } = readNumbers(WHO, name, value);
@@ -77,7 +86,7 @@ export async function train(fields: Fields): Promise<Results['train']> {
     model.compile({ optimizer, loss: checkText(WHO, 'loss', fields.loss), metrics: fields.metrics as string[] });
     const sets = [fields, ...(fields.validation ? [checkRecord(WHO, 'validation', fields.validation)] : [])];
     const history = await fitEpochs(
-      model,
+      model as Model,
       sets.flatMap(({ x, y }) => [tensorOf('x', x), tensorOf('y', y)]),
       fields,
     );

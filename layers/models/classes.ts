@@ -1,0 +1,88 @@
+/** Deciding which class each label stands for. */
+import { describe } from '../../src/support/checks.js';
+import { distinctLabels, type Label, twoClassesOf } from '../../src/support/labels.js';
+import { range } from '../../src/support/lists.js';
+import { warn } from '../../src/support/warnings.js';
+import type { LossRule } from './loss-rules.js';
+
+export type Classes = readonly Label[];
+
+/** What one output's labels were seen to be. */
+export interface Sighting {
+  /** How many classes they may name: 0 where they are no classes. */
+  readonly count: number;
+  /** Whether a label picks one of the output's columns. Otherwise each column has a label. */
+  readonly picksColumn: boolean;
+  /** In ascending order. Of more than there can be classes, only a few are here, with the least and the greatest. */
+  readonly labels: readonly Label[];
+}
+
+const listed = (labels: readonly Label[]): string => labels.map(describe).join(', ');
+const isFraction = (label: Label): boolean => typeof label === 'number' && label >= 0 && label <= 1;
+const isIndexBelow = (count: number, label: Label): boolean =>
+  Number.isInteger(label) && Number(label) >= 0 && Number(label) < count;
+
+export function fewDistinct(values: ArrayLike<Label>, count: number): Label[] {
+  const some = new Set<Label>();
+  let [least, greatest] = [values[0], values[0]];
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (some.size <= count || Number.isNaN(value)) some.add(value);
+    if (value < least) least = value;
+    if (value > greatest) greatest = value;
+  }
+  return values.length === 0 ? [] : distinctLabels([...some, least, greatest]);
+}
+
+export function joined(a: Sighting | undefined, b: Sighting): Sighting {
+  if (a?.count !== b.count) return b;
+  return { ...b, labels: fewDistinct([...a.labels, ...b.labels], b.count) };
+}
+
+/** Whether more labels could not change what these mean. */
+export function isConclusive({ count, labels }: Sighting): boolean {
+  return labels.length >= count || labels.some((label) => typeof label === 'number' && label < 1);
+}
+
+function classesAnew(
+  who: string,
+  { targets }: LossRule,
+  { count, picksColumn, labels }: Sighting,
+): Classes | undefined {
+  if (labels.some(Number.isNaN)) throw new RangeError(`${who}: a label must be a class, got NaN`);
+  if (picksColumn ? labels.every((label) => isIndexBelow(count, label)) : labels.length === 0) return range(count);
+  const takesFractions = !picksColumn && targets !== 'signs' && labels.every(isFraction);
+  if (takesFractions && !labels.every(Number.isInteger)) return undefined;
+  const classes = count === 2 ? twoClassesOf(labels) : labels;
+  if (classes?.length === count) {
+    if (labels.length === 1 && labels[0] === 2) warn(who, 'all labels are 2, which is read as the greater of 1 and 2');
+    return classes;
+  }
+  if (picksColumn) {
+    const stray = labels.find((label) => !isIndexBelow(count, label));
+    throw new RangeError(
+      `${who}: a class index must be an integer from 0 to ${count - 1}, got ${describe(stray)}; other labels must name exactly ${count} classes`,
+    );
+  }
+  if (targets === 'bits' || typeof labels[0] === 'string')
+    throw new RangeError(`${who}: the labels must be of two classes, or probabilities, got ${listed(labels)}`);
+  if (targets !== 'signs') warn(who, "the labels are not of two classes, and 'accuracy' takes them for 0 and 1");
+  else if (labels.some((label) => Math.sign(Number(label)) !== label))
+    warn(who, 'the labels are not of two classes, so all above 0 are read as the positive one');
+  return undefined;
+}
+
+/**
+ * The classes in the order of their targets, or undefined where the labels are targets as they are. The `known` classes
+ * hold for as long as the labels are among them, so a part of the data with one class means what it did in the whole.
+ */
+export function classesFor(who: string, rule: LossRule, seen: Sighting, known?: Classes): Classes | undefined {
+  if (seen.count === 0) return undefined;
+  if (known?.length !== seen.count) return classesAnew(who, rule, seen);
+  const places = new Map(known.map((label, place) => [label, place]));
+  if (seen.labels.every((label) => places.has(label))) return known;
+  const classes = classesAnew(who, rule, seen);
+  if (classes?.some((label, place) => (places.has(label) ? places.get(label) !== place : typeof label === 'string')))
+    warn(who, `the classes were ${listed(known)}, and these labels are read as ${listed(classes)}`);
+  return classes;
+}

@@ -1,0 +1,142 @@
+/** One batch through a compiled model. Its figures are in the order of `metricsNames`. */
+import * as tf from '@tensorflow/tfjs';
+import { internalsOf, layersIn } from '../../src/tfjs/models/internals.js';
+import { wholeOf } from '../../src/tfjs/models/sequential.js';
+import { type Head, meanLoss } from './heads.js';
+import { notesOn } from './notes.js';
+import type { Samples } from './samples.js';
+
+/** Sets `trainable` to false for the length of the work, without the side effects of a layer's setter. */
+function whileFrozen<Result>(
+  variables: readonly tf.Variable[],
+  layers: readonly tf.layers.Layer[],
+  work: () => Result,
+): Result {
+  const set = (trainable: boolean): void => {
+    for (const variable of variables) variable.trainable = trainable;
+    for (const layer of layers) Object.assign(layer, { trainable_: trainable });
+  };
+  set(false);
+  try {
+    return work();
+  } finally {
+    set(true);
+  }
+}
+
+export class Steps {
+  readonly names: readonly string[];
+  /** Those that the optimizer is given. tfjs's optimizers go by places in this list, so a frozen one keeps its place. */
+  private variables: tf.Variable[] = [];
+  private frozenVariables: tf.Variable[] = [];
+  /** The layers of frozen models, which must know, so that BatchNorm keeps its statistics. */
+  private frozenLayers: tf.layers.Layer[] = [];
+
+  constructor(
+    private readonly who: string,
+    private readonly model: tf.LayersModel,
+    private readonly heads: readonly Head[],
+  ) {
+    this.names = internalsOf(model).getDedupedMetricsNames();
+  }
+
+  /** Finds what is trainable at present. A plain tfjs model keeps to what was at `compile`. */
+  chooseWeights(): void {
+    const [internals, whole] = [internalsOf(this.model), wholeOf(this.model)];
+    const variablesOf = (weights: tf.LayerVariable[]): tf.Variable[] => weights.map((own) => own.read() as tf.Variable);
+    if (notesOn(whole).isOwn) {
+      const trainable = new Set(whole.trainableWeights);
+      if (trainable.size === 0) throw new Error(`${this.who}: the model has no trainable weights`);
+      const collected = internals.collectedTrainableWeights;
+      collected.push(...[...trainable].filter((weight) => !collected.includes(weight)));
+      this.frozenVariables = variablesOf(collected.filter((own) => !trainable.has(own))).filter((own) => own.trainable);
+      this.frozenLayers = layersIn(whole)
+        .filter((layer) => layer instanceof tf.LayersModel && !layer.trainable)
+        .flatMap(layersIn)
+        .filter((layer) => layer.trainable);
+    }
+    this.variables = variablesOf(internals.collectedTrainableWeights);
+  }
+
+  train(batch: Samples): tf.Scalar[] {
+    notesOn(this.model).team?.beforeStep(batch.count);
+    // An optimizer that takes no gradients asks for the loss many times. The figures are those of the first.
+    let others: tf.Scalar[] | undefined;
+    const objective = (): tf.Scalar => {
+      const predictions = this.predict(batch, true);
+      const losses = this.lossesOf(batch, predictions);
+      others ??= this.figuresBesideTotal(batch, predictions, losses).map((figure) => tf.keep(figure));
+      return this.totalOf(losses, true);
+    };
+    try {
+      const total = whileFrozen(this.frozenVariables, this.frozenLayers, () =>
+        tf.tidy(() => this.model.optimizer.minimize(objective, true, this.variables) as tf.Scalar),
+      );
+      return [total, ...(others ?? [])];
+    } catch (error) {
+      tf.dispose(others);
+      throw error;
+    }
+  }
+
+  test(batch: Samples): tf.Scalar[] {
+    // For a plain model with one output, tfjs defines the figure without the regularizers.
+    const withPenalties = notesOn(this.model).isOwn || this.heads.length > 1;
+    return tf.tidy(() => {
+      const unweighted = { ...batch, targets: batch.targets.map((own) => ({ ...own, classWeights: undefined })) };
+      const predictions = this.predict(batch, false);
+      const losses = this.lossesOf(unweighted, predictions);
+      return [this.totalOf(losses, withPenalties), ...this.figuresBesideTotal(batch, predictions, losses)];
+    });
+  }
+
+  private predict({ inputs, targets }: Samples, training: boolean): tf.Tensor[] {
+    const outputs = [this.model.call([...inputs], training ? { training } : {})].flat();
+    return outputs.map((own, at) => (own.rank === 1 && targets[at].values.rank === 2 ? tf.expandDims(own, 1) : own));
+  }
+
+  private lossesOf({ targets }: Samples, predictions: readonly tf.Tensor[]): tf.Scalar[] {
+    return this.heads.map((head, at) => meanLoss(this.who, head, targets[at], predictions[at]));
+  }
+
+  private totalOf(losses: readonly tf.Scalar[], withPenalties: boolean): tf.Scalar {
+    const terms = this.heads.map(({ weight }, at) =>
+      weight === 1 ? losses[at] : tf.mul<tf.Scalar>(losses[at], weight),
+    );
+    return [...terms, ...(withPenalties ? this.model.calculateLosses() : [])].reduce((sum, term) => tf.add(sum, term));
+  }
+
+  private figuresBesideTotal(
+    { targets }: Samples,
+    predictions: readonly tf.Tensor[],
+    losses: tf.Scalar[],
+  ): tf.Scalar[] {
+    const metrics = this.heads.flatMap(({ metrics }, at) =>
+      metrics.map((metric) => tf.mean<tf.Scalar>(metric(targets[at], predictions[at]))),
+    );
+    return [...(losses.length > 1 ? losses : []), ...metrics];
+  }
+}
+
+/** Figures summed over batches of any size. They stay tensors, so that a GPU is not waited for. */
+export class Totals {
+  samples = 0;
+  private sums: tf.Scalar[] = [];
+
+  add(figures: readonly tf.Scalar[], samples: number): void {
+    const earlier = this.sums;
+    this.sums = tf.tidy(() => figures.map((own, at) => tf.add<tf.Scalar>(earlier[at] ?? 0, tf.mul(own, samples))));
+    this.samples += samples;
+    tf.dispose(earlier);
+  }
+
+  /** tfjs divides in an evaluation and multiplies in an epoch. Doing the same gives its figures to the last bit. */
+  means(of: 'evaluation' | 'epoch'): tf.Scalar[] {
+    const { sums, samples } = this;
+    return tf.tidy(() => sums.map((sum) => (of === 'epoch' ? tf.mul(tf.div(1, samples), sum) : tf.div(sum, samples))));
+  }
+
+  dispose(): void {
+    tf.dispose(this.sums);
+  }
+}

@@ -1,0 +1,28 @@
+/** A plain tfjs model may be given a loss, a checkpoint or a group of ketflow's, which tfjs's own loop cannot serve. */
+import * as tf from '@tensorflow/tfjs';
+import { processWide } from '../../support/process-wide.js';
+
+const METHODS = ['fit', 'fitDataset', 'evaluate', 'evaluateDataset', 'trainOnBatch'] as const;
+
+export interface Trainer
+  extends Record<(typeof METHODS)[number], (model: tf.LayersModel, ...args: never[]) => unknown> {
+  isNeeded(model: tf.LayersModel, args: readonly unknown[]): boolean;
+}
+
+const trainers = processWide<object, readonly Trainer[]>('trainers');
+
+export function offerTrainer(offered: Trainer): void {
+  trainers.set(tf.LayersModel, [...(trainers.get(tf.LayersModel) ?? []), offered]);
+}
+
+/** Every other call stays tfjs's. */
+export function handOverWhereNeeded(): void {
+  const { prototype } = tf.LayersModel;
+  for (const name of METHODS) {
+    const stock = prototype[name] as (...args: unknown[]) => never;
+    prototype[name] = function (this: tf.LayersModel, ...args: never[]): never {
+      const trainer = trainers.get(tf.LayersModel)?.find((offered) => offered.isNeeded(this, args));
+      return trainer ? (trainer[name](this, ...args) as never) : stock.apply(this, args);
+    };
+  }
+}
