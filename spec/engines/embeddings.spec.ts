@@ -67,17 +67,31 @@ onEveryEngine('amplitude embeddings with zeros, and of any size', (engine) => {
     });
   }
 
-  it('have them with padding', () => {
+  it('have them with padding, after being stored', () => {
     for (const [x, options] of [
       [[1, 2, 0, 0, 0], {}],
       [[0, 0, 1], { qubits: 3 }],
       [[0, 0, 3], { qubits: 3, padWith: -0.5 }],
     ]) {
       const padded = (point) => [...point, ...new Array(8 - point.length).fill(options.padWith ?? 0)];
-      const found = differentiate(qnode(hadamardTest(embedding(x.length, options)), expval('Z0'), { engine }), { x });
+      const stored = Circuit.fromJSON(hadamardTest(embedding(x.length, options)).toJSON());
+      const found = differentiate(qnode(stored, expval('Z0'), { engine }), { x });
       expectClose(
         found.x,
         numericGradient((point) => unit(padded(point))[0], x),
+      );
+    }
+  });
+
+  it('have them beside constants', () => {
+    const [a, b] = input('x', [2]).elements();
+    for (const place of [(p, q) => [1, -2, p, q], (p, q) => [0, 1, p, q], (p, q) => [p, 0, 0, 0, 1, 2, 0, q]]) {
+      const exact = ([p, q]) =>
+        unit(place(p, q)).reduce((total, amplitude) => total + amplitude) / Math.sqrt(place(p, q).length);
+      const inner = amplitudeEmbedding(place(a, b)).each('h');
+      expectClose(
+        differentiate(qnode(hadamardTest(inner), expval('Z0'), { engine }), { x: [0, 0] }).x,
+        numericGradient(exact, [0, 0]),
       );
     }
   });

@@ -6,6 +6,7 @@ import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { dynamicCircuits, dynamicOracle } from '../support/dynamic-circuits.js';
 import { differentiate } from '../support/engines.js';
 import { holds } from '../support/random-circuits.js';
+import { warningsOf } from '../support/warnings.js';
 
 const { cos, sin } = Math;
 const w = weight('w').at();
@@ -36,13 +37,24 @@ for (const folding of ['global', 'local']) {
       });
     }
 
+    it('keeps the gradient of a controlled embedding at zeros', async () => {
+      const circuit = new Circuit(3)
+        .h(0)
+        .append(amplitudeEmbedding(input('x', [4])).control())
+        .h(0)
+        .z(0);
+      const node = qnode(circuit, expval('Z0'), { noise: flips(['z']), mitigation });
+      await warningsOf(() => expectClose(differentiate(node, { x: [3, 4, 0, 0] }).x, [16 / 125, -12 / 125, 0, 0]));
+    });
+
     it('changes nothing that a circuit without noise computes, at any scale', () => {
+      const silent = new NoiseModel().after(new Circuit(1).id(0));
       const scales = fc.constantFrom(1.5, 2, 3, 4.2);
       const property = fc.property(
         dynamicCircuits({ qubits: 2, steps: 5, channels: false }),
         scales,
         (circuit, scale) => {
-          const longer = folded('spec', circuit, undefined, scale, folding).circuit;
+          const longer = folded('spec', circuit, silent, scale, folding).circuit;
           expectClose(dynamicOracle(longer).density, dynamicOracle(circuit).density, FLOAT64);
         },
       );

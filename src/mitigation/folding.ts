@@ -11,6 +11,7 @@ import { range } from '../support/lists.js';
 interface Block {
   readonly forth: Operation[];
   readonly back: Operation[];
+  isNoisy: boolean;
 }
 
 /** No fold reaches across a part. What cannot be undone runs once, and the noise after it is a block of its own. */
@@ -34,15 +35,21 @@ function partsOf(operations: readonly Operation[], noiseAfter: (operation: Opera
       parts.push({ kind: 'branch', branch: operation, lists });
     } else if (operation.kind === 'gate') {
       const noise = noiseAfter(operation);
-      addBlock({ forth: [operation, ...noise], back: [...inverted('folding', [operation]), ...noise] });
+      addBlock({
+        forth: [operation, ...noise],
+        back: [...inverted('folding', [operation]), ...noise],
+        isNoisy: noise.length > 0,
+      });
     } else if (operation.kind === 'channel' && last?.kind === 'blocks') {
-      for (const list of Object.values(last.blocks.at(-1) as Block)) list.push(operation);
+      const block = last.blocks.at(-1) as Block;
+      for (const list of [block.forth, block.back]) list.push(operation);
+      block.isNoisy = true;
     } else {
       // An embedding's qubits are unused before it, so it can go first, out of the way of the folds.
       if (operation.kind === 'prepare') parts.unshift({ kind: 'once', operation });
       else if (operation.kind !== 'channel') parts.push({ kind: 'once', operation });
       const noise = operation.kind === 'channel' ? [operation] : noiseAfter(operation);
-      if (noise.length > 0) addBlock({ forth: [...noise], back: [...noise] });
+      if (noise.length > 0) addBlock({ forth: [...noise], back: [...noise], isNoisy: true });
     }
   }
   return parts;
@@ -99,9 +106,10 @@ export function folded(
       return [{ ...part.branch, operations, otherwise }];
     }
     const counts = part.blocks.map(() => whole + extraAt(written++));
+    // Folding one gate that has no noise would change nothing, but part the gates of an embedding.
     return folding === 'global'
       ? foldedTogether(part.blocks, counts)
-      : part.blocks.flatMap((block, at) => foldedTogether([block], [counts[at]]));
+      : part.blocks.flatMap((block, at) => (block.isNoisy ? foldedTogether([block], [counts[at]]) : block.forth));
   }
   return { circuit: circuit.withOperations(who, parts.flatMap(write)), scale: 1 + (2 * folds) / count };
 }

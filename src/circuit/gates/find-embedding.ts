@@ -7,7 +7,7 @@ import { negated } from '../expressions/algebra.js';
 import type { Scalar } from '../expressions/expression.js';
 import type { FunctionName } from '../expressions/functions.js';
 import type { GateOperation, Operation } from '../operation.js';
-import { rotationsFor } from './state-preparation.js';
+import { knownAmplitudes, rotationsFor } from './state-preparation.js';
 import { GATES } from './table.js';
 
 /** Constants that were folded come back with rounding. */
@@ -78,6 +78,16 @@ function placesOf(
   return isMatch ? places : undefined;
 }
 
+/** The amplitudes that may be behind the first angle of an embedding on up to `mostQubits` qubits. */
+function* candidatesFor(angle: Scalar, mostQubits: number): Generator<readonly Scalar[]> {
+  const known = knownAmplitudes(angle);
+  if (known) yield known;
+  const [one, zero] = operandsOf('arctan2', operandsOf('mul', angle)[0]);
+  if (one === undefined) return;
+  for (let levels = Math.max(heightOf(zero), heightOf(one)); levels + 1 <= mostQubits; levels++)
+    for (const padding of [1, -1]) yield [zero, one].flatMap((length) => amplitudesUnder(length, levels, padding));
+}
+
 /** The embedding on up to `mostQubits` qubits whose first gate is at `start`; or with a direction of −1, whose inverse ends there. */
 export function findEmbedding(
   operations: readonly Operation[],
@@ -88,23 +98,18 @@ export function findEmbedding(
   const first = operations[start];
   if (first.kind !== 'gate' || first.gate !== GATES.ry) return undefined;
   const top = direction === 1 ? first.angles[0] : operandsOf('neg', first.angles[0])[0];
-  const [one, zero] = operandsOf('arctan2', operandsOf('mul', top)[0]);
-  if (one === undefined) return undefined;
+  if (typeof top !== 'object') return undefined;
   const gateAt = (step: number): GateOperation | undefined => {
     const operation = operations[start + direction * step];
     if (operation?.kind !== 'gate') return undefined;
     return direction === 1 ? operation : { ...operation, angles: operation.angles.map(negated) };
   };
-  const least = Math.max(heightOf(zero), heightOf(one)) + 1;
-  const most = Math.min(mostQubits, Math.log2(operations.length) + 1);
-  for (let count = least; count <= most; count++) {
-    for (const padding of [1, -1]) {
-      const amplitudes = [zero, one].flatMap((length) => amplitudesUnder(length, count - 1, padding));
-      const pattern = rotationsFor({ amplitudes, qubits: range(count) });
-      const qubits = placesOf(pattern, gateAt);
-      if (qubits && range(count).every((qubit) => qubit in qubits) && new Set(qubits).size === count)
-        return { amplitudes, qubits, controls: first.controls, length: pattern.length };
-    }
+  for (const amplitudes of candidatesFor(top, Math.min(mostQubits, Math.log2(operations.length) + 1))) {
+    const own = range(Math.log2(amplitudes.length));
+    const pattern = rotationsFor({ amplitudes, qubits: own });
+    const qubits = placesOf(pattern, gateAt);
+    if (qubits && own.every((qubit) => qubit in qubits) && new Set(qubits).size === own.length)
+      return { amplitudes, qubits, controls: first.controls, length: pattern.length };
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { chunked } from '../../support/lists.js';
 import { sumOf, times } from '../expressions/algebra.js';
-import { compute, type Scalar } from '../expressions/expression.js';
+import { compute, type Expression, type Scalar } from '../expressions/expression.js';
 import { type GateOperation, nameOf, type Operation, type PrepareOperation } from '../operation.js';
 import { multiplexed } from './multiplexor.js';
 import { GATES } from './table.js';
@@ -19,6 +19,13 @@ function split([zero, one]: readonly Scalar[], isTop: boolean): { length: Scalar
   return { length, angle: times(compute('arctan2', one, zero), 2) };
 }
 
+/** The amplitudes behind the first angle of each embedding's gates. Its formula shows them too, but for constants that were folded. */
+const amplitudesBehind = new WeakMap<Expression, readonly Scalar[]>();
+
+export function knownAmplitudes(firstAngle: Scalar): readonly Scalar[] | undefined {
+  return typeof firstAngle === 'number' ? undefined : amplitudesBehind.get(firstAngle);
+}
+
 /** Each qubit, from the most significant down, divides the weight of the amplitudes under it (Möttönen et al., 2004). */
 export function rotationsFor({ amplitudes, qubits }: Pick<PrepareOperation, 'amplitudes' | 'qubits'>): GateOperation[] {
   let lengths = amplitudes;
@@ -31,6 +38,8 @@ export function rotationsFor({ amplitudes, qubits }: Pick<PrepareOperation, 'amp
       operations = multiplexed(GATES.ry, angles, selectors, target).concat(operations);
     lengths = splits.map(({ length }) => length);
   }
+  const first = operations[0]?.angles[0];
+  if (typeof first === 'object') amplitudesBehind.set(first, amplitudes);
   return operations;
 }
 
