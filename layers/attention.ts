@@ -1,9 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkBoolean, checkNumber, shapeText } from '../src/support/checks.js';
+import { sameList } from '../src/support/lists.js';
 import { maskedScores } from './activations.js';
 import { checkLayerArgs, shapesOf, tensorsOf } from './arguments.js';
 import { Layer } from './layer.js';
-import { maskOf } from './masks.js';
+import { fits, maskFactors, maskOf } from './masks.js';
 import type { LayerArgs } from './weight-options.js';
 
 export interface AttentionArgs extends LayerArgs {
@@ -49,6 +50,11 @@ class Attention extends Layer {
     return (Array.isArray(mask) ? mask[0] : mask) as tf.Tensor;
   }
 
+  /** Head axes may have come between the batch and the steps. */
+  readsMask(mask: tf.Tensor, { shape }: tf.Tensor): boolean {
+    return sameList(mask.shape, [shape[0], shape.at(-2)]);
+  }
+
   override call(inputs: tf.Tensor | tf.Tensor[], kwargs: Record<string, unknown>): tf.Tensor {
     const tensors = tensorsOf(inputs);
     this.computeOutputShape(tensors.map(({ shape }) => shape));
@@ -57,7 +63,8 @@ class Attention extends Layer {
       const scores = tf.mul(tf.matMul(query, key, false, true), this.scale ?? query.shape[query.rank - 1] ** -0.5);
       // The mask in the options is that of the first input.
       const padding = key === query && kwargs?.mask instanceof tf.Tensor ? kwargs.mask : (maskOf(key) ?? maskOf(value));
-      const masks = [given, padding].flatMap((mask) => (mask ? [alignedMask(mask, scores.rank)] : []));
+      const masks = given ? [alignedMask(given, scores.rank)] : [];
+      if (padding) masks.push(keyMask(padding, key));
       if (this.causal) masks.push(lowerTriangle(query.shape[query.rank - 2], key.shape[key.rank - 2]));
       if (masks.length === 0) return tf.matMul(tf.softmax(scores), value);
       const allowed = masks.reduce((a, b) => tf.mul(a, b));
@@ -78,6 +85,13 @@ function alignedMask(mask: tf.Tensor, rank: number): tf.Tensor {
     ...new Array(Math.max(0, rank - mask.rank)).fill(1),
     ...rest,
   ]);
+}
+
+/** A padding mask covers the keys' leading axes, or the batch and the steps with head axes between them. */
+function keyMask(mask: tf.Tensor, key: tf.Tensor): tf.Tensor {
+  if (!fits(mask, key) || (mask.rank === 2 && mask.shape[1] === key.shape.at(-2))) return alignedMask(mask, key.rank);
+  const factors = maskFactors(mask, key);
+  return tf.reshape(factors, [...factors.shape.slice(0, -2), 1, -1]);
 }
 
 function lowerTriangle(rows: number, columns: number): tf.Tensor {

@@ -3,6 +3,7 @@ import { checkNumber } from '../src/support/checks.js';
 import { layerRandom } from '../src/support/layer-random.js';
 import type { Random } from '../src/support/random.js';
 import { checkLayerArgs, isTraining, tensorsOf } from './arguments.js';
+import { Layer } from './layer.js';
 import type { LayerArgs } from './weight-options.js';
 
 export interface DropPathArgs extends LayerArgs {
@@ -11,7 +12,7 @@ export interface DropPathArgs extends LayerArgs {
   seed?: number;
 }
 
-class DropPath extends tf.layers.Layer {
+class DropPath extends Layer {
   static readonly className = 'KetflowDropPath';
   private readonly rate: number;
   private readonly seed: number | undefined;

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { describe } from '../src/support/checks.js';
 import { warn } from '../src/support/warnings.js';
 import { tensorsOf } from './arguments.js';
-import { attachMask, type CallOptions, inputMask, leaveMask, type Mask, maskOf } from './masks.js';
+import { attachMask, type CallOptions, inputMask, isRunByModel, leaveMask, type Mask, maskOf } from './masks.js';
 import type { LayerArgs } from './weight-options.js';
 
 type Applied = Parameters<tf.layers.Layer['apply']>[0];
@@ -90,7 +90,7 @@ export function mended<Class extends abstract new (args: never) => tf.layers.Lay
       const result = super.apply(inputs, { ...own, mask }) as tf.Tensor | tf.Tensor[];
       const outputs = tensorsOf(result);
       passMask(this, tensorsOf(tensors), outputs, mask);
-      if (options && Array.isArray(inputs)) leaveMask(options, maskOf(outputs[0]) ? this : null);
+      if (options && isRunByModel(this, inputs)) leaveMask(options, maskOf(outputs[0]) ? this : null);
       return result;
     }
   }

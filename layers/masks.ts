@@ -52,11 +52,20 @@ function comesAfter(layer: tf.layers.Layer, earlier: tf.layers.Layer): boolean {
   return before.has(earlier);
 }
 
-/** The mask of a layer's first input. A model always passes its inputs as a list, and a mask given by hand is taken as it is. */
-export function inputMask(layer: tf.layers.Layer, inputs: tf.Tensor | tf.Tensor[], { mask }: CallOptions): Mask {
-  if (!Array.isArray(inputs)) return mask === undefined ? maskOf(inputs) : ((mask as tf.Tensor | null) ?? undefined);
-  const [first] = inputs;
-  if (!fits(mask, first)) return maskOf(first);
+/** A model passes a list, even of one input. */
+export function isRunByModel(layer: tf.layers.Layer, inputs: unknown): boolean {
+  return Array.isArray(inputs) && layer.inboundNodes.length > 0;
+}
+
+/** A layer that can line a mask up with other axes than the leading ones says so by this method. */
+type MaskReader = tf.layers.Layer & { readsMask?(mask: tf.Tensor, input: tf.Tensor): boolean };
+
+/** The mask of a layer's first input. One that is given by hand is taken as it is. */
+export function inputMask(layer: MaskReader, inputs: tf.Tensor | tf.Tensor[], { mask }: CallOptions): Mask {
+  const [first] = [inputs].flat();
+  if (!isRunByModel(layer, inputs)) return mask === undefined ? maskOf(first) : ((mask as Mask | null) ?? undefined);
+  if (!(mask instanceof tf.Tensor) || mask.isDisposed) return maskOf(first);
+  if (!layer.readsMask?.(mask, first) && !fits(mask, first)) return maskOf(first);
   if (!leftovers.has(mask)) return mask;
   if (masks.has(first)) return maskOf(first);
   // One of tfjs's own layers made this input.

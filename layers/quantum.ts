@@ -2,88 +2,30 @@ import * as tf from '@tensorflow/tfjs';
 import { NoiseModel } from '../src/circuit/channels/noise-model.js';
 import { Circuit, checkCircuit } from '../src/circuit/circuit.js';
 import type { ParameterArray } from '../src/circuit/expressions/expression.js';
-import { givenValue, readValue, type Values } from '../src/circuit/expressions/values.js';
 import { obstacleTo } from '../src/engines/choice.js';
 import { type Frequencies, weightFrequencies } from '../src/gradients/frequencies.js';
 import { expval, type Measurement, readMeasurement } from '../src/operators/measurement.js';
 import { QNODE_OPTIONS, type QNodeOptions } from '../src/qnode/options.js';
 import { createQNode, type QNode } from '../src/qnode/qnode.js';
 import { Query } from '../src/qnode/query.js';
-import { checkList, checkOptions, checkRecord, describe, isRecord, plural, shapeText } from '../src/support/checks.js';
+import { checkList, checkOptions, checkRecord, plural, shapeText } from '../src/support/checks.js';
 import { openStored } from '../src/support/format.js';
 import { frequencyHints } from '../src/support/frequency-hints.js';
 import { range, sameList } from '../src/support/lists.js';
 import { shapesOf, tensorsOf } from './arguments.js';
 import { Layer } from './layer.js';
-import { reseeded } from './seeds.js';
-import {
-  type Initializer,
-  isStoredForm,
-  LAYER_OPTIONS,
-  type LayerArgs,
-  type Regularizer,
-  resolveOption,
-  storedForm,
-  verbatim,
-} from './weight-options.js';
+import { planWeights, WEIGHT_OPTIONS, type WeightArgs, type WeightPlan } from './quantum-weights.js';
+import { LAYER_OPTIONS, type LayerArgs, storedForm, verbatim } from './weight-options.js';
 
 const WHO = 'quantum';
 const STAMP = { format: 'ketflow-quantum-layer', version: 1 };
-const WEIGHT_OPTIONS = ['initializer', 'regularizer'] as const;
 
-/** One for all of the circuit's weights, or one for each by name. */
-export type PerWeight<Option> = Option | string | Readonly<Record<string, Option | string>>;
-
-export interface QuantumLayerArgs extends LayerArgs, QNodeOptions {
+export interface QuantumLayerArgs extends LayerArgs, QNodeOptions, WeightArgs {
   circuit: Circuit;
   /** By default, ⟨Z⟩ of every qubit. */
   measurement?: Measurement;
   /** Where the circuit has several inputs: their names, in the order of the layer's tensors. */
   inputs?: readonly string[];
-  /** Start values of weights, by name. A frozen weight keeps its own. */
-  values?: Values;
-  /** For weights with no start value. The default is uniform in [−π, π), drawn from `seed`. */
-  initializer?: PerWeight<Initializer>;
-  regularizer?: PerWeight<Regularizer>;
-}
-
-interface WeightPlan {
-  readonly array: ParameterArray;
-  readonly start: Float64Array | undefined;
-  readonly initializer: Initializer;
-  readonly regularizer: Regularizer | undefined;
-}
-
-function checkWeightNames(what: string, names: readonly string[], weights: readonly ParameterArray[]): void {
-  const unknown = names.find((name) => !weights.some((array) => array.name === name));
-  if (unknown === undefined) return;
-  throw new RangeError(
-    `${WHO}: ${what} names ${describe(unknown)}, but the weights are: ${weights.map(({ name }) => name).join(', ') || 'none'}`,
-  );
-}
-
-function planWeights(args: QuantumLayerArgs, weights: readonly ParameterArray[]): WeightPlan[] {
-  const values = checkRecord(WHO, 'values', args.values ?? {});
-  checkWeightNames('values', Object.keys(values), weights);
-  const optionFor = (kind: (typeof WEIGHT_OPTIONS)[number], array: ParameterArray): unknown => {
-    const option: unknown = args[kind];
-    // One seeded initializer must not start all the weights alike.
-    if (!isRecord(option) || option instanceof tf.serialization.Serializable || isStoredForm(option))
-      return reseeded(option, weights.indexOf(array));
-    checkWeightNames(kind, Object.keys(option), weights);
-    return givenValue(option, array);
-  };
-  return weights.map((array, index) => {
-    const seed = args.seed === undefined ? undefined : args.seed * weights.length + index;
-    return {
-      array,
-      start: givenValue(values, array) === undefined ? undefined : readValue(WHO, array, values[array.name]),
-      initializer:
-        resolveOption(WHO, 'initializer', optionFor('initializer', array)) ??
-        tf.initializers.randomUniform({ minval: -Math.PI, maxval: Math.PI, seed }),
-      regularizer: resolveOption(WHO, 'regularizer', optionFor('regularizer', array)),
-    };
-  });
 }
 
 function orderInputs(inputs: readonly ParameterArray[], names: readonly string[] | undefined): ParameterArray[] {

@@ -76,7 +76,7 @@ class Interpolation extends Layer {
     const { size = null, scale = null } = args;
     if ((size === null) === (scale === null)) throw new TypeError(`${who}: give either size or scale`);
     this.settings = {
-      size,
+      size: structuredClone(size),
       scale: scale === null ? null : checkNumber(who, 'scale', scale, { above: 0 }),
       method: checkChoice(who, 'method', args.method ?? 'linear', ['linear', 'nearest']),
       alignCorners: checkBoolean(who, 'alignCorners', args.alignCorners ?? false),

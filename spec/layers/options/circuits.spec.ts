@@ -40,6 +40,15 @@ describe('start values and seeds', () => {
     });
   }
 
+  it('serve an initializer that has no seed of its own', () => {
+    for (const initializer of ['randomNormal', tf.initializers.heUniform({})]) {
+      const start = (seed) =>
+        valuesOf(modelOf(layers.quantum({ circuit: twoWeights(), initializer, seed }), [1]).weights);
+      expect(start(0)).to.deep.equal(start(0));
+      expect(new Set([...start(0), ...start(1)]).size).to.equal(4);
+    }
+  });
+
   it('give no two weights, gates or directions of a quantumLstm the same draws', () => {
     // A uniform draw as a share of its range: the first of two weights with one seed is then the same.
     const shareOf = (own) => {

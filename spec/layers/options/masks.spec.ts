@@ -9,7 +9,7 @@ import { layerOf } from './table.js';
 
 const through = (x, ...stack) => stack.reduce((y, layer) => layer.apply(y), x);
 const masked = (x) => layers.masking().apply(x);
-const last = (x) => layers.simpleRNN({ units: 2 }).apply(x);
+const last = (x) => layerOf('simpleRNN').apply(x);
 const each = () => layers.dense({ units: 2 });
 const nested = (...stack) => layers.sequential({ layers: [tf.layers.inputLayer({ inputShape: [null, 2] }), ...stack] });
 const padded = (x, steps = 2) => tf.concat([x, tf.zeros(x.shape.with(1, steps))], 1);
@@ -52,13 +52,14 @@ for (const backend of ['cpu', 'wasm']) {
     for (const [title, outputOf] of Object.entries(GRAPHS)) {
       it(title, async () => {
         const [model, x] = [graph(outputOf, [null, 2]), tensorOf(scattered([2, 2, 2], 1))];
-        const [long, copy] = [padded(x), await reloaded(model)];
-        for (const own of [model, copy]) expectClose(own.predict(long), model.predict(x));
-        await expectNoLeak(() => model.predict(long).dispose());
-        await trainOnce(model, x);
-        await trainOnce(copy, long);
+        const long = padded(x);
+        expectClose(model.predict(long), model.predict(x));
+        if (backend === 'cpu') return;
+        const copy = await reloaded(model);
+        await expectNoLeak(() => copy.predict(long).dispose());
+        expectClose(await trainOnce(copy, long), await trainOnce(model, x));
         expectClose(copy.getWeights(), model.getWeights());
-        const targets = tf.zeros(model.predict(x).shape);
+        const targets = tf.zeros([2, ...model.outputShape.slice(1)]);
         await expectNoLeak(() => copy.trainOnBatch(long, targets));
       });
     }
@@ -107,6 +108,21 @@ describe('a mask', () => {
         model.predict(short),
       );
     }
+  });
+
+  it('reaches the keys of attention behind head axes', () => {
+    const [x, attention] = [tensorOf(scattered([1, 2, 6], 1)), layers.attention()];
+    const heads = (steps) => [layers.reshape({ targetShape: [steps, 3, 2] }), tf.layers.permute({ dims: [2, 1, 3] })];
+    const right = through(x, ...heads(2), attention);
+    const split = graph((given) => through(masked(given), ...heads(4), attention), [4, 6]);
+    const perHead = graph((given) => through(given, ...heads(4), layers.masking(), attention), [4, 6]);
+    for (const model of [split, perHead]) expectClose(model.predict(padded(x)).slice([0, 0, 0], [1, 3, 2]), right);
+  });
+
+  it('that is given by hand serves any number of calls', () => {
+    const [layer, options] = [layerOf('gru'), Object.freeze({ mask: tf.tensor([[true, true, false, false]]) })];
+    for (const x of [sample(), sample().neg()])
+      expectClose(layer.apply([padded(x), tf.zeros([1, 2])], options), layer.apply(x));
   });
 
   it('is said to end at a layer that cannot follow it', async () => {

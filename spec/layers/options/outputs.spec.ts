@@ -57,7 +57,7 @@ describe('the table of layers', () => {
     expect(TABLE).to.have.all.keys(Object.keys(layers).filter((name) => !NO_LAYERS.includes(name)));
   });
 
-  for (const [name, row] of Object.entries(TABLE).filter(([own]) => own !== 'dropout')) {
+  for (const [name, row] of Object.entries(TABLE)) {
     it(`has every option of ${name}, which speaks of a misspelt one`, async () => {
       const complaint = await complaintOf(name);
       expect(complaint).to.match(/there is no option 'misspelt'/);
@@ -138,7 +138,7 @@ describe('every layer', () => {
   });
 
   it('warns of an option for the input where there is none to describe', async () => {
-    for (const name of Object.keys(TABLE).filter((own) => own !== 'embedding' && !own.startsWith('drop'))) {
+    for (const name of Object.keys(TABLE).filter((own) => own !== 'embedding')) {
       const heard = await warningsOf(() =>
         [{ dtype: 'int32' }, { batchSize: 2 }, { dtype: 'float32' }].map((args) => layerOf(name, args)),
       );

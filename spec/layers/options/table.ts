@@ -4,7 +4,7 @@
  * - `shape` is a sample's, `args` are the least that it needs, and `right` is its arithmetic.
  * - `changes` are arguments that each change the output, and `same` ones must not.
  * - `weights` gives the name of the weight that options such as `kernelRegularizer` reach, by their prefix.
- * - `refused` arguments throw, and `elsewhere` lists options whose effect the other specs of spec/layers show.
+ * - `refused` arguments throw, and `elsewhere` lists options whose effect other specs show.
  */
 import * as tf from '@tensorflow/tfjs';
 import { Circuit, expval, input, weight } from 'ketflow';
@@ -87,9 +87,12 @@ const convolution = (shape, isTransposed, ...more) => ({
 });
 const OUTPUT_PADDING = { strides: 2, padding: 1, outputPadding: 1 };
 
+/** The default, an orthogonal start, takes long to draw. */
+const UNITS = { units: 2, recurrentInitializer: 'glorotUniform' };
+
 const recurrent = (kind, { changes = [], same = [], elsewhere = [] } = {}) => ({
   shape: [3, 2],
-  args: { units: 2 },
+  args: UNITS,
   right: plain.recurrent(kind),
   changes: [...SEQUENCE_CHANGES, { activation: 'softsign' }, { useBias: false }, ...changes],
   same: [{ dropout: 0.5, recurrentDropout: 0.5 }, ...same],
@@ -267,7 +270,7 @@ export const TABLE = {
   lstm: recurrent('lstm', { changes: [SIGMOID], same: IMPLEMENTATIONS, elsewhere: ['unitForgetBias'] }),
   bidirectional: {
     shape: [3, 2],
-    make: ({ inner, ...args }) => layers.bidirectional({ ...args, layer: layers.lstm({ units: 2, ...inner }) }),
+    make: ({ inner, ...args }) => layers.bidirectional({ ...args, layer: layers.lstm({ ...UNITS, ...inner }) }),
     right: (x, { inner, mergeMode }, weights) =>
       plain.bidirectional(
         'lstm',

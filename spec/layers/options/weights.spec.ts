@@ -24,8 +24,11 @@ const PLACES = {
   ],
 };
 
-const placesOf = (name) =>
-  Object.keys(PLACES).filter((place) => RECURRENT.includes(name) || !place.includes('bidirectional'));
+function placesOf(name) {
+  const suits = (place) =>
+    place.includes(',') ? name === 'gru' : RECURRENT.includes(name) || !place.includes('bidirectional');
+  return Object.keys(PLACES).filter(suits);
+}
 
 function placed(name, place, args) {
   const [outer, shape] = PLACES[place](layerOf(name, args), TABLE[name].shape);
@@ -218,6 +221,14 @@ describe('batchNormalization in training', () => {
       expectClose(layer.apply(x, { training: true }), x.div(2));
     });
   }
+
+  it('keeps its statistics deep inside a frozen model', async () => {
+    const base = modelOf(Chain.of(layers.timeDistributed({ layer: layers.batchNormalization() })), [4, 1]);
+    base.trainable = false;
+    const model = layers.sequential({ layers: [base, layers.dense({ units: 1 })] });
+    await trainOnce(model, x);
+    expect(valuesOf(inOrderMade(base))).to.deep.equal([1, 0, 0, 1]);
+  });
 
   it('is folded rightly behind a constraint, and with single weights frozen', () => {
     const stack = [
