@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
+import { tensorsInScope } from '../../src/tfjs/tape/engine.js';
 import type { Work } from '../loop/method.js';
 import type { Vector } from '../vectors.js';
 
@@ -7,7 +8,7 @@ import type { Vector } from '../vectors.js';
  * `trainOnBatch` still reads them all, so a freed one goes on answering.
  */
 function releaseKeptScalars(): void {
-  for (const tensor of tf.engine().state.activeScope.track) {
+  for (const tensor of tensorsInScope()) {
     if (!tensor.kept || tensor.rank > 0 || tensor.isDisposed) continue;
     const values = tensor.dataSync();
     tensor.dispose();

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, shapeText } from '../../src/support/checks.js';
+import { tensorsRead } from '../../src/tfjs/tape/engine.js';
 import type { Point } from '../loop/method.js';
 import type { Vector } from '../vectors.js';
 import { LossProbe } from './loss-probe.js';
@@ -10,7 +11,7 @@ function variablesUsedBy(loss: () => tf.Scalar): tf.Variable[] {
   const used = new Set<tf.Tensor>();
   const record = tf.grad((unrelated) => {
     used.add(loss());
-    for (const { inputs } of tf.engine().state.activeTape) for (const input of Object.values(inputs)) used.add(input);
+    for (const input of tensorsRead()) used.add(input);
     return unrelated.clone();
   });
   tf.tidy(() => void record(tf.scalar(0)));

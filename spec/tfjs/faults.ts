@@ -193,19 +193,7 @@ export const FAULTS = {
 
   'sin and cos in GLSL': SINES,
   'sin and cos in WGSL': SINES,
-  'transpose of booleans and integers': [
-    [
-      () =>
-        tf
-          .tensor([
-            [1, 2],
-            [0, 0],
-          ])
-          .greater(0)
-          .transpose(),
-      [1, 0, 1, 0],
-    ],
-  ],
+  'transpose of booleans and integers': [[() => counting(2, 2, 1).greater(2).transpose([1, 0, 2]), [0, 1, 0, 1]]],
 };
 
 async function outcomeOf([compute, right]) {

@@ -38,6 +38,12 @@ describe('the repairs of tfjs', () => {
     expect(FAULTS).to.have.all.keys(Object.keys(REPAIRS));
   });
 
+  it('are each in the manual', () => {
+    const rows = readFileSync('docs/tfjs.md', 'utf8').replace(/ +/g, ' ');
+    for (const [name, { fault }] of Object.entries(REPAIRS))
+      expect(rows).to.include(`| ${name} |`).and.include(`| ${fault} |`);
+  });
+
   it('are installed by every entry point', () => {
     const entries = Object.values(JSON.parse(readFileSync('package.json', 'utf8')).exports);
     for (const file of entries.flatMap((entry) => entry.default ?? [])) {

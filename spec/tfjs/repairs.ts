@@ -15,7 +15,10 @@ export function describeRepairs(backend, { stock, repaired }) {
     for (const name of repairsOn(backend)) {
       it(name, () => {
         expect(without[name], 'stock tfjs').to.not.be.empty.and.not.include('right');
-        expect(withRepairs[name]).to.deep.equal(without[name].map(() => 'right'));
+        expect(withRepairs[name]).to.deep.equal(
+          without[name].map(() => 'right'),
+          `${withRepairs[name]}`,
+        );
       });
     }
   });

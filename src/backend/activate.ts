@@ -14,9 +14,3 @@ export async function activate(name: string): Promise<void> {
     probe.dispose();
   }
 }
-
-/** The cpu backend advertises tfjs-node at its first tensor. `setup` reports on that package itself. */
-export function silenceCpuBanner(): void {
-  const cpu = tf.findBackend('cpu');
-  if (cpu) Object.assign(cpu, { firstUse: false });
-}

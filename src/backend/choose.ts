@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { nodeModule } from '../support/node.js';
 import { causeText, importOptional } from '../support/optional-package.js';
-import { isGpuBackend } from '../tfjs/device.js';
-import { activate, silenceCpuBanner } from './activate.js';
+import { isGpuBackend, silenceCpuBanner } from '../tfjs/device.js';
+import { activate } from './activate.js';
 import { startWasm } from './start-wasm.js';
 import { startWebGpu } from './start-webgpu.js';
 

@@ -6,3 +6,9 @@ export function isGpuBackend(): boolean {
   if (name === 'tensorflow') return (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;
   return name === 'webgl' || name === 'webgpu';
 }
+
+/** The cpu backend advertises tfjs-node at its first tensor. `setup` reports on that package itself. */
+export function silenceCpuBanner(): void {
+  const cpu = tf.findBackend('cpu');
+  if (cpu) Object.assign(cpu, { firstUse: false });
+}

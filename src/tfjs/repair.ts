@@ -6,6 +6,7 @@ export type Backend = (typeof BACKENDS)[number];
 
 /** One change to tfjs. */
 export interface Repair {
+  /** Where tfjs has the fault. */
   readonly backends: readonly Backend[];
   /** What tfjs does without it. */
   readonly fault: string;

@@ -58,7 +58,7 @@ export const REPAIRS: Readonly<Record<string, Repair>> = {
     patch: mendCustomGrad,
   },
   'gradient of logSigmoid': {
-    backends: BACKENDS,
+    backends: ['cpu', 'wasm', 'webgl'],
     fault: 'Throws, unless its input outlives the forward pass',
     patch: () => differentiateThrough('logSigmoid'),
   },
@@ -79,7 +79,7 @@ export const REPAIRS: Readonly<Record<string, Repair>> = {
     gradients: BROADCASTING,
   },
   'gradient of pow': {
-    backends: BACKENDS,
+    backends: ['cpu', 'wasm'],
     fault: 'NaN at 0 for the power 0, and so is a higher derivative of any whole power',
     gradients: { Pow: power },
   },

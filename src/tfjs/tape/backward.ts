@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { shapeText } from '../../support/checks.js';
 import { sameList } from '../../support/lists.js';
-import { inputsOf, isLocal, type TapeNode } from './engine.js';
+import { isLocal, type TapeNode } from './engine.js';
 
 /** In a gradient rule, it marks an input that the output does not vary with. Nothing is passed back to it. */
 export function noSlope(): tf.Tensor {
@@ -14,28 +14,31 @@ export function noSlope(): tf.Tensor {
  * for a constant. Tensors are numbered as they are made, and that order is right.
  */
 export function inOrder(tape: readonly TapeNode[]): TapeNode[] {
-  // An op with nothing to do may return its input.
-  const makesTensors = (node: TapeNode): boolean =>
-    node.outputs.length > 0 && !inputsOf(node).includes(node.outputs[0]);
-  return tape.filter(makesTensors).sort((a, b) => a.outputs[0].id - b.outputs[0].id);
+  return tape.filter(({ outputs }) => outputs.length > 0).sort((a, b) => a.outputs[0].id - b.outputs[0].id);
 }
 
-/** The ids of the tensors that vary with `xs`. A comparison, or an integer made of floats, is constant piece by piece. */
-function varyingWith(xs: readonly tf.Tensor[], tape: readonly TapeNode[]): Set<number> {
+/**
+ * The ids of the tensors that vary with `xs`, and the ops that make them. A comparison, or an integer made of floats,
+ * is constant piece by piece.
+ */
+function varyingWith(xs: readonly tf.Tensor[], tape: readonly TapeNode[]): { varying: Set<number>; path: TapeNode[] } {
   const varying = new Set(xs.map(({ id }) => id));
-  for (const node of tape) {
-    const causes = inputsOf(node).filter(({ id }) => varying.has(id));
-    if (causes.length === 0) continue;
-    for (const { id, dtype } of node.outputs) {
-      if (dtype === 'int32' ? causes.every((cause) => cause.dtype === dtype) : dtype !== 'bool') varying.add(id);
+  const varies = (input: tf.Tensor | undefined): boolean => Boolean(input && varying.has(input.id));
+  const path = tape.filter(({ inputs, outputs }) => {
+    const causes = Object.values(inputs).filter(varies);
+    // An op with nothing to do may return its input.
+    if (causes.length === 0 || causes.includes(outputs[0])) return false;
+    for (const { id, dtype } of outputs) {
+      if (dtype === 'int32' ? causes.every((cause) => cause?.dtype === dtype) : dtype !== 'bool') varying.add(id);
     }
-  }
-  return varying;
+    return true;
+  });
+  return { varying, path };
 }
 
 function checked(op: string, name: string, input: tf.Tensor, slope: (() => tf.Tensor) | undefined): tf.Tensor {
   if (!slope) throw new Error(`${op}: there is no gradient for its input '${name}'`);
-  const gradient = tf.tidy(slope);
+  const gradient = slope();
   if (gradient.dtype === 'float32' && sameList(gradient.shape, input.shape)) return gradient;
   throw new Error(
     `${op}: the gradient for its input '${name}' must be float32 of shape ${shapeText(input.shape)}, got ${gradient.dtype} of shape ${shapeText(gradient.shape)}`,
@@ -60,7 +63,7 @@ class Sums extends Map<number, tf.Tensor> {
       const [term, earlier] = [checked(kernelName, name, input, slopes[name]), this.get(input.id)];
       const alone = (): tf.Tensor => (isLocal(term) && !made.includes(term) ? term : tf.clone(term));
       const sum = earlier ? tf.add(earlier, term) : alone();
-      // A sum made for this op may be the term of its next input too. The scope frees it.
+      // An op may take one tensor twice, and its first term may be the second too. The scope frees that one.
       if (earlier && made.includes(earlier)) made.splice(made.indexOf(earlier), 1);
       else this.free(input.id);
       this.set(input.id, sum);
@@ -77,13 +80,13 @@ export function backward(
   y: tf.Tensor,
   upstream?: tf.Tensor,
 ): (tf.Tensor | undefined)[] {
-  const varying = varyingWith(xs, tape);
+  const { varying, path } = varyingWith(xs, tape);
   const wanted = new Set(xs.map(({ id }) => id));
   const sums = new Sums();
   if (varying.has(y.id)) sums.set(y.id, upstream ? tf.clone(upstream) : tf.ones(y.shape));
-  for (const node of tape.toReversed()) {
+  for (const node of path.reverse()) {
     if (!node.outputs.some(({ id }) => sums.has(id))) continue;
-    if (inputsOf(node).some(({ id }) => varying.has(id))) tf.tidy(() => sums.passBack(node, varying));
+    tf.tidy(() => sums.passBack(node, varying));
     for (const { id } of node.outputs) if (!wanted.has(id)) sums.free(id);
   }
   return xs.map(({ id }) => sums.get(id));

@@ -59,5 +59,6 @@ export function replaceBackwardPass(): void {
   engine.gradients = gradients;
   const save = engine.saveTensorsForBackwardMode.bind(engine);
   // An op's optional input may be absent, as batchNorm's scale is.
-  engine.saveTensorsForBackwardMode = (tensors) => tensors.map((tensor) => tensor && save([tensor])[0]);
+  engine.saveTensorsForBackwardMode = (tensors) =>
+    tensors.every(Boolean) ? save(tensors) : tensors.map((tensor) => tensor && save([tensor])[0]);
 }
