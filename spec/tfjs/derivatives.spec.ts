@@ -112,6 +112,7 @@ describe('the table of derivatives has a row for', () => {
 
   it('every layer of ketflow/layers', () => {
     const others = [
+      'earlyStopping',
       'foldBatchNormalization',
       'losses',
       'metrics',

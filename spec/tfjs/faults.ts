@@ -108,6 +108,7 @@ export const FAULTS = {
   // x / (1 + x²) has the curvature −1/2 at 1.
   'second derivative of localResponseNormalization': [[() => curvature((x) => tf.localResponseNormalization(x, 1, 1, 1, 1), row(1)), [-0.5]]],
 
+  'broadcasting of matMul': [[() => tf.matMul(counting(2, 1, 1, 1), tf.ones([2, 2, 1, 1])), [1, 1, 2, 2]]],
   'cumsum and cumprod': [[() => counting(2, 2).cumsum(-1), [1, 3, 3, 7]]],
   // Each of the 24 windows passes on a gradient of 1.
   'gradient of maxPool3d': [[() => slope((x) => tf.maxPool3d(x, [2, 2, 1], 2, 'valid'), tf.randomUniform([2, 4, 4, 2, 3], -1, 1, 'float32', 1)).sum(), [24]]],

@@ -27,7 +27,7 @@ import {
 import { batchNorm } from './ops/normalization.js';
 import { batchedGather, stridedSlice } from './ops/picks.js';
 import { averagePoolGradient, maxPoolGradient, roundedPool } from './ops/pooling.js';
-import { einsum, fusedMatMul, matMul, unsortedSegmentSum } from './ops/products.js';
+import { broadcastMatMul, einsum, fusedMatMul, matMul, unsortedSegmentSum } from './ops/products.js';
 import { RESIZE_OVERRIDES } from './ops/resize.js';
 import { WEBGL_TRIGONOMETRY, WEBGPU_TRIGONOMETRY } from './ops/trigonometry.js';
 import { VOLUME_GRADIENTS } from './ops/volumes.js';
@@ -211,6 +211,11 @@ export const REPAIRS: Readonly<Record<string, Repair>> = {
     backends: ['cpu', 'wasm', 'webgl', 'webgpu'],
     fault: 'Missing on `wasm`; elsewhere it can leave an axis unsummed',
     overrides: { Einsum: einsum },
+  },
+  'broadcasting of matMul': {
+    backends: ['cpu', 'wasm', 'webgl', 'webgpu'],
+    fault: 'Pairs the wrong matrices where an inner batch axis has length 1',
+    overrides: { BatchMatMul: broadcastMatMul },
   },
   'cumsum and cumprod': {
     backends: ['cpu', 'wasm', 'webgl', 'webgpu'],

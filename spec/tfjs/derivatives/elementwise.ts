@@ -14,6 +14,7 @@ const kinked = (...kinks) => ({
   points: [...ANY.filter((x) => x === 0 || Math.abs(x) > 0.1), ...kinks],
   kinks: [0, ...kinks],
 });
+const tanhGelu = (x) => (x * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (x + 0.044715 * x ** 3)))) / 2;
 const selu = (x) => 1.0507009873554805 * (x > 0 ? x : 1.6732632423543772 * Math.expm1(x));
 
 /** The op's name, its definition, where it is checked, and further arguments. */
@@ -71,7 +72,8 @@ const OPS = [
 export const ACTIVATIONS = {
   elu: [elu, kinked()],
   gelu: [(x) => (x * (1 + erf(x / Math.SQRT2))) / 2, ANY],
-  gelu_new: [(x) => (x * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (x + 0.044715 * x ** 3)))) / 2, ANY],
+  gelu_new: [tanhGelu, ANY],
+  geluNew: [tanhGelu, ANY],
   hardSigmoid: [hardSigmoid, kinked(-2.5, 2.5)],
   linear: [(x) => x, ANY],
   mish: [(x) => x * Math.tanh(softplus(x)), ANY],

@@ -116,6 +116,7 @@ export const OPS = Object.fromEntries([
     logSoftmax: [CUBE, tf.logSoftmax, p.logSoftmax],
     topk: [[[2, 4]], (x) => tf.topk(x, 2).values, (x) => build([2, 2], (i, k) => x.data.slice(4 * i, 4 * i + 4).sort((a, b) => b - a)[k])],
 
+    'matMul of shared heads': [[[2, 2, 1, 2], [2, 1, 2, 2]], tf.matMul, p.matMul],
     dot: [[[3], [3]], tf.dot, (a, b) => reduce(p.sum, p.mul(a, b))],
     outerProduct: [[[2], [3]], tf.outerProduct, (a, b) => build([2, 3], (i, j) => at(a, i) * at(b, j))],
     einsum: [[[2, 2, 3], [2, 3, 2]], (a, b) => tf.einsum('bij,bjk->kb', a, b), (a, b) => build([2, 2], (k, n) => sumOver([2, 3], (i, j) => at(a, n, i, j) * at(b, n, j, k)))],

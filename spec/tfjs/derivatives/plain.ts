@@ -137,13 +137,16 @@ export const pool = (f, x, size, out, window = {}) =>
 export function convolve(x, filter, out, window = {}) {
   const [channels, filters] = filter.shape.slice(-2);
   const groups = x.shape.at(-1) / channels;
-  return build([x.shape[0], ...out, filters], (n, ...i) => {
-    const first = Math.floor((i.at(-1) * groups) / filters) * channels;
-    const terms = covered(x, filter.shape.slice(0, -2), i, window).map(([tap, pixel]) =>
-      sumOver([channels], (c) => at(x, n, ...pixel, first + c) * at(filter, ...tap, c, i.at(-1))),
-    );
-    return sum(terms);
+  const windows = indicesOf(out).map((place) => covered(x, filter.shape.slice(0, -2), place, window));
+  const { data } = build([x.shape[0], windows.length, filters], (n, place, f) => {
+    const first = Math.floor((f * groups) / filters) * channels;
+    let total = 0;
+    for (const [tap, pixel] of windows[place]) {
+      for (let c = 0; c < channels; c++) total += at(x, n, ...pixel, first + c) * at(filter, ...tap, c, f);
+    }
+    return total;
   });
+  return array([x.shape[0], ...out, filters], data);
 }
 
 /** The filter is [...taps, filters, channels]. Each pixel of x adds a copy of it to the output. */

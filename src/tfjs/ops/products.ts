@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { range, sizeOf } from '../../support/lists.js';
 import type { Override } from './override.js';
+import { repeatsInto } from './repeats.js';
 
 type Factors = { a: tf.Tensor; b: tf.Tensor };
 
@@ -15,6 +16,15 @@ export const matMul: Override<Factors, tf.BatchMatMulAttrs> = ({ a, b }, { trans
   if (a.size * columns < SMALL_PRODUCT) return builtIn();
   const factors = { a: transposeA ? a.transpose() : a, b: transposeB ? b.transpose() : b };
   return builtIn(factors, { transposeA: false, transposeB: false });
+};
+
+/** The backends pair the matrices by their numbers in the flattened batch. */
+export const broadcastMatMul: Override<Factors, tf.BatchMatMulAttrs> = (factors, attributes, builtIn) => {
+  const batches = [factors.a.shape.slice(0, -2), factors.b.shape.slice(0, -2)] as const;
+  const whole = tf.broadcast_util.assertAndGetBroadcastShape(...batches);
+  if (batches.every((batch) => repeatsInto(whole, batch))) return builtIn();
+  const [a, b] = [factors.a, factors.b].map((factor) => tf.broadcastTo(factor, [...whole, ...factor.shape.slice(-2)]));
+  return builtIn({ a, b }, attributes);
 };
 
 /** The backend adds the bias to the wrong elements unless the factors are plain matrices. */
