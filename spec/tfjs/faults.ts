@@ -126,8 +126,11 @@ export const FAULTS = {
   ],
   initializers: [
     [() => tf.sub(...[1, 2].map(() => tf.initializers.glorotNormal({ seed: 0 }).apply([1, 2]))), [0, 0]],
-    [() => tf.initializers.randomUniform({ minval: 0, maxval: 0.01, seed: 1 }).apply([50]).less(0).sum(), [0]],
-    [() => tf.initializers.randomNormal({ mean: 2, stddev: 0 }).apply([2]), [2, 2]],
+    // A bundle cannot replace the functions of tf.initializers.
+    ...(globalThis.window ? [] : [
+      [() => tf.initializers.randomUniform({ minval: 0, maxval: 0.01, seed: 1 }).apply([50]).less(0).sum(), [0]],
+      [() => tf.initializers.randomNormal({ mean: 2, stddev: 0 }).apply([2]), [2, 2]],
+    ]),
     // A uniform draw of variance 1 ends at √3, and a truncated normal one at 2.
     [() => tf.initializers.varianceScaling({ distribution: 'truncatedNormal', seed: 1 }).apply([1, 500]).abs().max().greater(1.75), [1]],
   ],

@@ -38,6 +38,24 @@ const gruCell = (kernel, recurrent, bias) => (x, h) => {
   const [update, reset] = [0, 1].map((part) => map(p.hardSigmoid, sumFor(part, h)));
   return [map((z, old, next) => z * old + (1 - z) * next, update, h, tanh(sumFor(2, mul(reset, h))))];
 };
+const resetAfterCell = (kernel, recurrent, biases) => (x, h) => {
+  const [given, kept] = [0, 1].map((row) =>
+    dense(
+      [x, h][row],
+      [kernel, recurrent][row],
+      build([6], (c) => at(biases, row, c)),
+    ),
+  );
+  const [update, reset] = [0, 1].map((part) => map(p.hardSigmoid, columns(add(given, kept), part)));
+  return [
+    map(
+      (z, old, next) => z * old + (1 - z) * next,
+      update,
+      h,
+      tanh(add(columns(given, 2), mul(reset, columns(kept, 2)))),
+    ),
+  ];
+};
 
 /** ry(x₀) ry(θ) on one qubit, ry(x₁) on another and a CNOT give ⟨Z₁⟩ = cos(x₀ + θ) cos x₁. */
 function quantumArgs() {
@@ -100,6 +118,7 @@ export const LAYERS = {
   globalMaxPooling2d: [IMAGE, () => ({}), (x) => reduce(p.largest, x, 1, 2)],
   groupNormalization: [[[2, 2, 4]], () => ({ groups: 2 }), (x, ...weights) => affine(p.reshape(p.normalized(p.reshape(x, [2, 2, 2, 2]), 1, 3), x.shape), ...weights)],
   gru: [SEQUENCE, () => GATED, (x, ...weights) => recur(x, gruCell(...weights))],
+  'gru with resetAfter': [SEQUENCE, () => ({ ...GATED, resetAfter: true }), (x, ...weights) => recur(x, resetAfterCell(...weights))],
   interpolation: [[[2, 2, 3, 1]], () => ({ size: [3, 4] }), (x) => p.resized(x, [3, 4], p.halfPixel)],
   'interpolation nearest': [SEQUENCE, () => ({ scale: 2, method: 'nearest' }), (x) => build([2, 6, 2], (n, i, c) => at(x, n, i >> 1, c))],
   layerNormalization: [[[2, 2, 3]], () => ({}), (x, ...weights) => affine(p.normalized(x, -1), ...weights)],
@@ -120,6 +139,7 @@ export const LAYERS = {
   reshape: [SEQUENCE, () => ({ targetShape: [2, 3] }), (x) => x],
   simpleRNN: [SEQUENCE, () => ({ units: 2 }), (x, ...weights) => recur(x, simpleCell(...weights))],
   softmax: [FLAT, () => ({}), p.softmax],
+  'softmax on axis 1': [SEQUENCE, () => ({ axis: 1 }), (x) => p.transposed(p.softmax(p.transposed(x)))],
   timeDistributed: [SEQUENCE, () => ({ layer: layers.dense({ units: 2, activation: 'sigmoid' }) }), (...arrays) => map(p.logistic, dense(...arrays))],
 };
 
