@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe } from '../src/support/checks.js';
 import type { Label } from '../src/support/labels.js';
+import { sizeOf } from '../src/support/lists.js';
 import { warn } from '../src/support/warnings.js';
 import { isGpuBackend } from '../src/tfjs/device.js';
 import { classesFor } from './models/classes.js';
@@ -21,13 +22,13 @@ type OwnLoss = (yTrue: tf.Tensor | ArrayLike<Label> | ArrayLike<ArrayLike<Label>
 
 /** Outside a model, a loss knows only the labels of the one call. */
 function targetsOfCall(who: string, rule: LossRule, yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
+  const isSameSize = yTrue.size === yPred.size;
   // Labels of shape [n] would broadcast against predictions of shape [n, 1].
-  const labels = yTrue.size === yPred.size ? tf.reshape(yTrue, yPred.shape) : yTrue;
-  if (rule === VALUES) return labels;
+  if (rule === VALUES) return isSameSize ? tf.reshape(yTrue, yPred.shape) : yTrue;
   const shape = yPred.rank < 2 ? [1, yPred.size] : yPred.shape;
-  const isOnePerRow = labels.size * (shape.at(-1) as number) === tf.util.sizeFromShape(shape);
-  const rows = labels.size === yPred.size || isOnePerRow ? tf.reshape(labels, [...shape.slice(0, -1), -1]) : labels;
-  const given = new GivenLabels(who, { rule, shape, mayRead: !isGpuBackend() || yTrue.dtype === 'string' }, rows);
+  const column = [...shape.slice(0, -1), 1];
+  const labels = tf.reshape(yTrue, isSameSize ? shape : yTrue.size === sizeOf(column) ? column : yTrue.shape);
+  const given = new GivenLabels(who, { rule, shape, mayRead: !isGpuBackend() || yTrue.dtype === 'string' }, labels);
   const classes = classesFor(who, rule, given.seen);
   if (classes && classes[0] !== 0 && classes.join() !== '-1,1') {
     warn(

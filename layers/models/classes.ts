@@ -17,8 +17,11 @@ export interface Sighting {
   readonly labels: readonly Label[];
 }
 
+/** A computed probability may be this far outside 0 to 1. */
+export const ROUNDING = 1e-4;
+
 const listed = (labels: readonly Label[]): string => labels.map(describe).join(', ');
-const isFraction = (label: Label): boolean => typeof label === 'number' && label >= 0 && label <= 1;
+const isFraction = (label: Label): boolean => typeof label === 'number' && Math.abs(label - 0.5) <= 0.5 + ROUNDING;
 const isIndexBelow = (count: number, label: Label): boolean =>
   Number.isInteger(label) && Number(label) >= 0 && Number(label) < count;
 

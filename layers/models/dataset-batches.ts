@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs';
 import { describe, isRecord } from '../../src/support/checks.js';
 import { isConclusive } from './classes.js';
 import { disposeSamples, type Given, type SampleReader, type Samples } from './samples.js';
@@ -7,7 +8,7 @@ interface BatchIterator {
 }
 
 /** How far to read ahead for the classes, in a dataset that may have no end. */
-const MOST_BATCHES_AHEAD = 1000;
+const [MOST_BATCHES_AHEAD, MOST_NUMBERS_AHEAD] = [1000, 2 ** 24];
 
 export function isDataset(source: unknown): source is { iterator(): Promise<BatchIterator>; size?: number | null } {
   return isRecord(source) && typeof source.iterator === 'function';
@@ -31,9 +32,11 @@ export class DatasetBatches {
 
   /** A batch may hold only one class, so this reads on until the labels show what they mean. */
   async findClasses(mostBatches = MOST_BATCHES_AHEAD): Promise<void> {
-    while (this.ahead.length < Math.min(mostBatches, MOST_BATCHES_AHEAD)) {
+    let numbers = 0;
+    while (this.ahead.length < Math.min(mostBatches, MOST_BATCHES_AHEAD) && numbers < MOST_NUMBERS_AHEAD) {
       const given = await this.readAhead();
       if (!given || this.reader.look(given).every(isConclusive)) return;
+      for (const { size } of tf.tensor_util.getTensorsInContainer(given.xs as tf.TensorContainer)) numbers += size;
     }
   }
 

@@ -4,12 +4,13 @@ import { type Label, readLabels } from '../../src/support/labels.js';
 import { chunked } from '../../src/support/lists.js';
 import { warn } from '../../src/support/warnings.js';
 import { isGpuBackend } from '../../src/tfjs/device.js';
-import { type Classes, fewDistinct, type Sighting } from './classes.js';
+import { type Classes, fewDistinct, ROUNDING, type Sighting } from './classes.js';
 import type { LossRule } from './loss-rules.js';
 
 /** A tensor as it is, or a new one from a list. */
 export function tensorFrom(who: string, what: string, given: unknown): tf.Tensor {
   if (given instanceof tf.Tensor) return given;
+  if (typeof given === 'number') return tf.scalar(given);
   const list = checkList(who, what, given);
   const items = tf.util.flatten(list as never) as unknown[];
   const odd = items.findIndex((item) => typeof item !== typeof items[0] || typeof item === 'object');
@@ -27,13 +28,23 @@ function readable(tensor: tf.Tensor): ArrayLike<Label> | undefined {
   }
 }
 
+/** Targets from labels that stay on the GPU: where they are not 0/1 or ±1, the least is the negative class. */
+function unreadPair(targets: 'bits' | 'signs', labels: tf.Tensor): tf.Tensor {
+  const [least, greatest] = [tf.min(labels), tf.max(labels)];
+  const isOther = targets === 'signs' ? tf.greater(least, 0) : tf.greater(greatest, 1 + ROUNDING);
+  const isPair = tf.cast(tf.logicalAnd(isOther, tf.greater(greatest, least)), 'float32');
+  const places = tf.cast(tf.greater(labels, least), 'float32');
+  const read = tf.add(tf.mul(isPair, places), tf.mul(tf.sub(1, isPair), labels));
+  return targets === 'bits' ? tf.clipByValue(read, 0, 1) : read;
+}
+
 export interface LabelUse {
   readonly rule: LossRule;
   /** The shape of the predictions, with two axes or more. */
   readonly shape: tf.Shape;
   /** Whether 'accuracy' is taken, which needs the classes even where the loss does not. */
   readonly isScored?: boolean;
-  /** False leaves the labels on the GPU, where they must be targets or class indices. */
+  /** False leaves the labels on the GPU, where classes that pick a column must count from 0. */
   readonly mayRead?: boolean;
   /** Lets a user's own loss have labels of any shape. */
   readonly keepsShape?: boolean;
@@ -83,6 +94,7 @@ export class GivenLabels {
     if (seen.picksColumn) return this.pickedColumns(this.renamed(classes as Classes, (place) => place));
     if (targets === 'indices') return tf.cast(tf.expandDims(tf.argMax(labels, -1), -1), 'float32');
     const isBinary = targets === 'bits' || targets === 'signs';
+    if (isBinary && !this.values && classes?.join() === '0,1') return unreadPair(targets, tf.cast(labels, 'float32'));
     // A score's negative class is 0 or −1, whichever the labels have, as a user's metric may count on that.
     const negative = targets === 'signs' && classes?.[0] !== 0 ? -1 : 0;
     if (classes && (isBinary || labels.dtype === 'string')) return this.renamed(classes, (place) => place || negative);

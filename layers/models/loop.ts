@@ -1,6 +1,6 @@
 /** The epochs of `fit` and `fitDataset`. */
 import * as tf from '@tensorflow/tfjs';
-import { checkInteger } from '../../src/support/checks.js';
+import { checkInteger, checkNumber } from '../../src/support/checks.js';
 import { internalsOf } from '../../src/tfjs/models/internals.js';
 import { wholeOf } from '../../src/tfjs/models/sequential.js';
 import { resumeEarlyStopping } from '../early-stopping.js';
@@ -41,7 +41,8 @@ class Loop {
     options: RunArgs,
   ) {
     const { epochs = 1, initialEpoch = 0, seed, verbose = 1 } = options;
-    this.end = epochs === Infinity ? epochs : checkInteger(who, 'epochs', epochs, { min: 0 });
+    // tfjs also takes a fraction, or the text of a number.
+    this.end = epochs === Infinity ? epochs : checkNumber(who, 'epochs', Number(epochs), { min: 0 });
     this.first = checkInteger(who, 'initialEpoch', initialEpoch, { min: 0 });
     if (seed !== undefined) checkInteger(who, 'seed', seed);
     this.steps = new Steps(who, model, heads);
@@ -49,7 +50,8 @@ class Loop {
     this.run = new Run(this.callbacks.callbacks, notesOn(model).streams, seed, initialEpoch);
     const [{ names }, doValidation] = [this.steps, feed.validate !== undefined];
     const metrics = [...names, ...(doValidation ? names.map((name) => `val_${name}`) : [])];
-    this.callbacks.setParams({ ...feed.sizes, epochs, initialEpoch, verbose, doValidation, metrics } as never);
+    const params = { ...feed.sizes, epochs, initialEpoch, verbose, doValidation, metrics };
+    for (const listener of [this.callbacks, this.history]) listener.setParams(params as never);
     this.callbacks.setModel(model);
   }
 

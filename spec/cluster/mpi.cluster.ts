@@ -32,6 +32,8 @@ for (const [name, launcher] of Object.entries(LAUNCHERS)) {
     it('validates the final weights of each epoch, over all ranks', () =>
       expectClose(resultOf(2, 'validation').flat(), Array(12).fill(0), 1e-5));
 
+    it('reads the classes from the labels of all ranks', () => expectClose(resultOf(2, 'classes'), [0, 1]));
+
     it("weighs a loop's own gradients by their samples", () =>
       expectClose(resultOf(2, 'loop'), 1 - 0.5 * (1 - 31 / 5), 1e-6));
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs';
 import { angleEmbedding, basicEntangling, input, setup } from 'ketflow';
 import { broadcastWeights, distribute, distributedOptimizer, joinWorld, shard } from 'ketflow/distributed';
-import { quantum } from 'ketflow/layers';
+import { dense, losses, quantum, sequential } from 'ketflow/layers';
 import { adam, sgd } from 'ketflow/optim';
 
 const world = await joinWorld();
@@ -117,6 +117,14 @@ const SCRIPTS = {
     await model.fit(...own, options);
     assert.deepEqual(weightsOf(model), before);
     return world.allGather(gaps);
+  },
+
+  /** The loss of scores that are right by a margin of 1, where each rank's labels are all 1 or all 2. */
+  async classes() {
+    const model = sequential({ layers: [dense({ units: 1, inputShape: [1], kernelInitializer: 'ones' })] });
+    model.compile({ optimizer: sgd({ learningRate: 0.1 }), loss: losses.hinge, metrics: ['accuracy'] });
+    const { history } = await distribute(model, world).fit(tf.tensor([[rank === 0 ? -1 : 1]]), [rank === 0 ? 1 : 2]);
+    return [...history.loss, ...history.acc];
   },
 
   /** Gradient descent on the mean of (v − sample)², whose first step from v = 1 is known. */

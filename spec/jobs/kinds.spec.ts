@@ -84,6 +84,9 @@ describe('the built-in kinds of job', () => {
     expect(await shuffled(1))
       .to.deep.equal(await shuffled(1))
       .and.not.deep.equal(await shuffled(2));
+    const sampled = [tf.layers.dropout({ rate: 0.5, inputShape: [1] }), quantum({ circuit: wave, shots: 10 })];
+    const noisy = { ...program, model: tf.sequential({ layers: sampled }), x: points, y: points, epochs: 2, seed: 1 };
+    expect(await run(noisy)).to.deep.equal(await run(noisy));
     await expectRejection(run({ ...program, optimizer: 'cobyla' }), /cannot train a model/);
   });
 

@@ -2,6 +2,8 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { loadModel, saveModel } from 'ketflow/io';
 import { activation, losses, model, modelInput, sequential } from 'ketflow/layers';
+import { GivenLabels } from '#internal/layers/models/given-labels.js';
+import { PROBABILITY, ruleOf, SCORE } from '#internal/layers/models/loss-rules.js';
 import { expectClose, expectNoLeak, expectRejection } from '../support/assertions.js';
 import { scratchPaths } from '../support/scratch.js';
 import { warningsOf } from '../support/warnings.js';
@@ -122,6 +124,25 @@ describe('labels of every form', () => {
       binary.fit(column(1), tf.ones([1, 3])),
       /predictions of shape \[null, 1\].*got shape \[1, 3\]/,
     );
+  });
+
+  it('of two classes are told apart in tensor ops, where a GPU keeps them from being read', () => {
+    for (const [rule, loss, rows, value] of [
+      [SCORE, ...OWN[0]],
+      [PROBABILITY, ...OWN[1]],
+    ]) {
+      for (const form of ['0/1', '±1', '1/2', 'booleans']) {
+        const unread = new GivenLabels('loss', { rule, shape: [4, 1], mayRead: false }, tf.tensor(FORMS[form]));
+        expectClose(
+          ruleOf(loss)
+            .onTargets(unread.targets([0, 1]), tf.tensor(rows))
+            .mean(),
+          value,
+          1e-5,
+          form,
+        );
+      }
+    }
   });
 
   it('stay as they are where they are probabilities', () => {

@@ -114,7 +114,7 @@ describe('the options of a model', () => {
     // biome-ignore format: a case on a line
     for (const [call, expected] of [
       [() => fitWith({ shuffle: 'batch' }), /shuffle must be true or false/],
-      [() => fitWith({ epochs: -1 }), /epochs must be an integer/],
+      [() => fitWith({ epochs: -1 }), /epochs must be a finite number of at least 0/],
       [() => fitWith({ batchSize: 0 }), /batchSize must be an integer of at least 1/],
       [() => fitWith({ seed: 0.5 }), /fit: seed must be an integer/],
       [() => fitWith({ yieldEvery: 'step' }), /yieldEvery must be one of/],
