@@ -83,7 +83,7 @@ export function evaluate(
   const batchSize = optionalCount(who, 'batchSize', options.batchSize) ?? BATCH_SIZE;
   const batches = optionalCount(who, 'steps', options.steps);
   const reader = new SampleReader(who, model);
-  const steps = new Steps(who, model, reader.heads);
+  const steps = new Steps(who, model);
   return tf.tidy(() => {
     const samples = reader.read({ xs, ys, sampleWeight: options.sampleWeight }, 'evaluation');
     checkBatchSize(who, model, samples, batchSize);
@@ -100,6 +100,6 @@ export async function evaluateDataset(
   const options = readOptions(who, args, ['batches', 'verbose']);
   refuseVerbose(who, options.verbose);
   const reader = new SampleReader(who, model);
-  const [steps, batches] = [new Steps(who, model, reader.heads), optionalCount(who, 'batches', options.batches)];
+  const [steps, batches] = [new Steps(who, model), optionalCount(who, 'batches', options.batches)];
   return aloneOrList((await testDataset((batch) => steps.test(batch), reader, dataset, batches)).figures);
 }

@@ -81,7 +81,7 @@ export async function fitDataset(model: tf.LayersModel, dataset: object, args?: 
     validate: held || isDataset(validationData) ? validate : undefined,
   };
   try {
-    return await runEpochs(model, reader, feed, options);
+    return await runEpochs(model, WHO, feed, options);
   } finally {
     batches.dispose();
     disposeSamples(validation);

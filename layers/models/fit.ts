@@ -92,7 +92,7 @@ export async function fitTensors(model: tf.LayersModel, xs: unknown, ys: unknown
       warn(WHO, 'validationSteps and validationBatchSize have no effect without validation data');
     const validate: Feed['validate'] =
       validation && ((test) => testSamples(test, validation, validationBatchSize, validationSteps));
-    return await runEpochs(model, reader, { ...feedOf(training, batchSize, options), validate }, options);
+    return await runEpochs(model, WHO, { ...feedOf(training, batchSize, options), validate }, options);
   } finally {
     [training, validation].forEach(disposeSamples);
   }
@@ -108,9 +108,9 @@ export async function trainOnBatch(
   if (args instanceof tf.Tensor) throw new TypeError(`${who}: give the weights as { sampleWeight }, got a tensor`);
   const options = readOptions(who, args, ['sampleWeight', 'classWeight']);
   const reader = new SampleReader(who, model, { classWeight: options.classWeight });
-  const [given, steps] = [{ xs, ys, sampleWeight: options.sampleWeight }, new Steps(who, model, reader.heads)];
+  const [given, steps] = [{ xs, ys, sampleWeight: options.sampleWeight }, new Steps(who, model)];
   await reader.fetchLabels(given);
-  steps.chooseWeights();
+  steps.catchUp();
   const { streams } = notesOn(model);
   const figures = tf.tidy(() => withDraws({ streams }, () => steps.train(reader.read(given, 'training'))));
   try {

@@ -9,7 +9,7 @@ import type { Evaluation, Test } from './evaluate.js';
 import { notesOn } from './notes.js';
 import type { RunArgs } from './options.js';
 import { Run, RunKeeper } from './run.js';
-import { disposeSamples, type SampleReader, type Samples } from './samples.js';
+import { disposeSamples, type Samples } from './samples.js';
 import { Steps, Totals } from './steps.js';
 
 /** Where the batches come from. */
@@ -36,7 +36,7 @@ class Loop {
 
   constructor(
     private readonly model: tf.LayersModel,
-    { who, heads }: SampleReader,
+    who: string,
     private readonly feed: Feed,
     options: RunArgs,
   ) {
@@ -45,7 +45,7 @@ class Loop {
     this.end = epochs === Infinity ? epochs : checkNumber(who, 'epochs', Number(epochs), { min: 0 });
     this.first = checkInteger(who, 'initialEpoch', initialEpoch, { min: 0 });
     if (seed !== undefined) checkInteger(who, 'seed', seed);
-    this.steps = new Steps(who, model, heads);
+    this.steps = new Steps(who, model);
     this.callbacks = new tf.CallbackList(callbacksFor(who, options));
     this.run = new Run(this.callbacks.callbacks, notesOn(model).streams, seed, initialEpoch);
     const [{ names }, doValidation] = [this.steps, feed.validate !== undefined];
@@ -75,7 +75,7 @@ class Loop {
     let logs: Logs = {};
     try {
       await callbacks.onEpochBegin(epoch);
-      steps.chooseWeights();
+      steps.catchUp();
       run.beginEpoch(epoch, feed.sizes.samples ?? 0);
       run.isEpochWhole = await this.batches(epoch, totals);
       team?.afterSteps();
@@ -117,17 +117,12 @@ class Loop {
   }
 }
 
-export async function runEpochs(
-  model: tf.LayersModel,
-  reader: SampleReader,
-  feed: Feed,
-  options: RunArgs,
-): Promise<tf.History> {
+export async function runEpochs(model: tf.LayersModel, who: string, feed: Feed, options: RunArgs): Promise<tf.History> {
   const internals = internalsOf(model);
-  if (internals.isTraining) throw new Error(`${reader.who}: cannot start training, as another fit() call is ongoing`);
+  if (internals.isTraining) throw new Error(`${who}: cannot start training, as another fit() call is ongoing`);
   internals.isTraining = true;
   try {
-    return await new Loop(model, reader, feed, options).complete();
+    return await new Loop(model, who, feed, options).complete();
   } finally {
     internals.isTraining = false;
   }

@@ -66,7 +66,7 @@ function inputFor(who: string, { name, shape }: tf.SymbolicTensor, given: unknow
 
 /** Reads the data of one call of `fit`, `evaluate` or their like, so that a label means the same in all of it. */
 export class SampleReader {
-  readonly heads: readonly Head[];
+  private readonly heads: readonly Head[];
   private readonly classWeights: readonly (Record<string, unknown> | undefined)[];
   private sightings: readonly Sighting[] = [];
   private classes: readonly (Classes | undefined)[];

@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { internalsOf, layersIn } from '../../src/tfjs/models/internals.js';
 import { wholeOf } from '../../src/tfjs/models/sequential.js';
-import { type Head, meanLoss } from './heads.js';
+import { type Head, headsOf, meanLoss } from './heads.js';
 import { notesOn } from './notes.js';
 import type { Samples } from './samples.js';
 
@@ -26,6 +26,7 @@ function whileFrozen<Result>(
 
 export class Steps {
   readonly names: readonly string[];
+  private heads: readonly Head[];
   /** Those that the optimizer is given. tfjs's optimizers go by places in this list, so a frozen one keeps its place. */
   private variables: tf.Variable[] = [];
   private frozenVariables: tf.Variable[] = [];
@@ -35,13 +36,14 @@ export class Steps {
   constructor(
     private readonly who: string,
     private readonly model: tf.LayersModel,
-    private readonly heads: readonly Head[],
   ) {
+    this.heads = headsOf(who, model);
     this.names = internalsOf(model).getDedupedMetricsNames();
   }
 
-  /** Finds what is trainable at present. A plain tfjs model keeps to what was at `compile`. */
-  chooseWeights(): void {
+  /** A callback may compile again, or freeze a layer. A plain tfjs model keeps to the weights that it had at `compile`. */
+  catchUp(): void {
+    this.heads = headsOf(this.who, this.model);
     const [internals, whole] = [internalsOf(this.model), wholeOf(this.model)];
     const variablesOf = (weights: tf.LayerVariable[]): tf.Variable[] => weights.map((own) => own.read() as tf.Variable);
     if (notesOn(whole).isOwn) {

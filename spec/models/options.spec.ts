@@ -161,6 +161,14 @@ describe('callbacks', () => {
     expect(ends).to.deep.equal([0, 1]);
   });
 
+  it('may compile the model again, for other loss weights from the next epoch', async () => {
+    const optimizer = tf.train.sgd(0);
+    const net = twoLines({ optimizer });
+    const callbacks = { onEpochEnd: () => void compiled(net, { optimizer, lossWeights: [1, 0] }) };
+    const { history } = await net.fit(column(1), [column(3), column(4)], { epochs: 2, callbacks });
+    expectClose(history.loss, [13, 4]);
+  });
+
   it('let the event loop run as yieldEvery says', async () => {
     for (const [yieldEvery, expected] of [
       ['never', 0],
