@@ -7,10 +7,10 @@ import { range } from '../../support/lists.js';
 import { MOST_SOURCE_LENGTH, readSource, type SourceText } from '../../support/source-text.js';
 import { type Definition, fromCaller } from '../text/definitions.js';
 import { Scanner } from '../text/scanner.js';
+import { DeclarationReader } from './declarations.js';
 import { BUILT_IN_FILES, LIBRARY, UNSUPPORTED } from './library.js';
 import { MODIFIERS, modified, readModifier } from './modifiers.js';
-import { OperandReader } from './operands.js';
-import { NamedValues, type NumberType } from './values.js';
+import { NamedValues } from './values.js';
 
 const WHO = 'fromQasm';
 const [MOST_INCLUDES, MOST_INCLUDE_DEPTH] = [1000, 16];
@@ -24,7 +24,7 @@ export interface FromQasmOptions {
   opaque?: Readonly<Record<string, (...angles: Scalar[]) => Circuit>>;
 }
 
-class QasmReader extends OperandReader {
+class QasmReader extends DeclarationReader {
   readonly values: NamedValues;
   private readonly undefinedGates = new Set<string>();
   private readonly including: string[] = [];
@@ -87,64 +87,6 @@ class QasmReader extends OperandReader {
     else if (word === 'reset') this.reset(this.operand());
     else if (word === 'barrier') this.barrier();
     else this.call(word);
-  }
-
-  private size(): number | undefined {
-    if (!this.scanner.takes('[')) return undefined;
-    const size = this.integer('a size');
-    this.scanner.need(']');
-    return size;
-  }
-
-  private register(word: string): void {
-    const before = word.endsWith('reg') ? undefined : this.size();
-    const name = this.scanner.name('a name');
-    const size = word.endsWith('reg') ? this.size() : before;
-    if (word.startsWith('q')) this.declareQubits(name, size);
-    else this.declareBits(name, size ?? 1);
-    if (word === 'bit' && this.scanner.token === '=') this.assignment(name);
-  }
-
-  private output(): void {
-    if (!this.scanner.takes('bit')) this.scanner.fail('outputs other than bits are not supported');
-    this.register('bit');
-  }
-
-  private numberType(...types: string[]): NumberType {
-    const kind = types.includes(this.scanner.token)
-      ? this.scanner.next()
-      : this.scanner.expected(`${types.join(' or ')} (other types are not supported)`);
-    return { kind, width: this.size() };
-  }
-
-  private input(): void {
-    const { scanner } = this;
-    const isArray = scanner.takes('array');
-    if (isArray) scanner.need('[');
-    const type = this.numberType('float', 'angle');
-    const shape: number[] = [];
-    while (isArray && scanner.takes(',')) shape.push(this.integer('a size', 1));
-    if (isArray) scanner.need(']');
-    this.values.defineInput(this.checkNew(scanner.name('a name')), type, shape);
-  }
-
-  private const(): void {
-    const type = this.numberType('float', 'angle', 'int', 'uint');
-    const name = this.checkNew(this.scanner.name('a name'));
-    this.scanner.need('=');
-    const what = `the ${type.kind} '${name}'`;
-    this.values.defineConstant(
-      name,
-      type,
-      type.kind.endsWith('int') ? this.integer(what, -Infinity) : this.constant(what),
-    );
-  }
-
-  private let(): void {
-    const name = this.checkNew(this.scanner.name('a name'));
-    this.scanner.need('=');
-    if (this.registers.has(this.scanner.token)) this.scanner.fail('aliases of classical bits are not supported');
-    this.qubitNames.set(name, this.alias());
   }
 
   private include(): void {
@@ -216,7 +158,7 @@ class QasmReader extends OperandReader {
     this.isInBlock = wasInBlock;
   }
 
-  private assignment(register: string): void {
+  protected assignment(register: string): void {
     const { scanner } = this;
     this.checkOutsideGate('measure');
     const bits = this.bits(register);
