@@ -115,10 +115,18 @@ export class Trace implements Rows {
       const [{ data }, { size }] = [this.given[node.array], this.worksheet.arrays[node.array]];
       for (let row = 0; row < count; row++) values[start + row] = data[row * size + node.index];
     } else {
-      const { value } = FUNCTIONS[node.name];
-      const [a, b = a] = node.operands;
-      for (let row = 0; row < count; row++) {
-        values[start + row] = value(values[starts[a] + row * varies[a]], values[starts[b] + row * varies[b]]);
+      const [{ name, operands }, end] = [node, start + count];
+      const { value } = FUNCTIONS[name];
+      const a = operands[0];
+      const b = operands[1] ?? a;
+      const [stepA, stepB] = [varies[a], varies[b]];
+      let [atA, atB] = [starts[a], starts[b]];
+      // An embedding is mostly products and quotients, which cost less than a call.
+      const [isProduct, isQuotient] = [name === 'mul', name === 'div'];
+      for (let at = start; at < end; at++, atA += stepA, atB += stepB) {
+        const left = values[atA];
+        const right = values[atB];
+        values[at] = isProduct ? left * right : isQuotient ? left / right : value(left, right);
       }
     }
   }
@@ -138,17 +146,21 @@ export class Trace implements Rows {
       const [gradient, { size }] = [gradients[node.array], worksheet.arrays[node.array]];
       for (let row = 0; row < count; row++) gradient[row * size + node.index] += adjoints[start + row];
     } else if (node.kind === 'call') {
-      const [[a, b = a], { slopes }] = [node.operands, FUNCTIONS[node.name]];
+      const { name, operands } = node;
+      const { slopes } = FUNCTIONS[name];
+      const a = operands[0];
+      const b = operands[1] ?? a;
+      const [startA, startB, stepA, stepB] = [starts[a], starts[b], varies[a], varies[b]];
+      const isProduct = name === 'mul';
       for (let position = 0; position < slopes.length; position++) {
-        const [operand, slopeAt] = [node.operands[position], slopes[position]];
-        if (worksheet.nodes[operand].kind === 'constant') continue;
+        const operand = operands[position];
+        const slopeAt = slopes[position];
+        if (!worksheet.hasSlope[operand]) continue;
         for (let row = 0; row < count; row++) {
           const adjoint = adjoints[start + row];
-          const slope = slopeAt(
-            values[starts[a] + row * varies[a]],
-            values[starts[b] + row * varies[b]],
-            values[start + row],
-          );
+          const left = values[startA + row * stepA];
+          const right = values[startB + row * stepB];
+          const slope = isProduct ? (position === 0 ? right : left) : slopeAt(left, right, values[start + row]);
           const product = adjoint * slope;
           if (Number.isNaN(product)) {
             if (slope === 0 && worksheet.isFlatAtZero(index, position)) continue;

@@ -35,6 +35,8 @@ export class Worksheet {
   readonly arrays: readonly ParameterArray[];
   /** For each column, whether it is among the notes' angles. */
   readonly isAngle: Uint8Array;
+  /** For each node, whether a gradient goes on through it. */
+  readonly hasSlope: Uint8Array;
   private separate: Uint8Array | undefined;
 
   /** `declared` arrays come first, whether or not the columns use them. */
@@ -67,6 +69,9 @@ export class Worksheet {
     }
     this.roots = columns.map(nodeOf);
     this.arrays = [...known.values()];
+    this.hasSlope = Uint8Array.from(this.nodes, (node) =>
+      Number(node.kind === 'call' ? FUNCTIONS[node.name].slopes.length > 0 : node.kind === 'element'),
+    );
     this.isAngle = new Uint8Array(columns.length);
     for (const column of notes.angles) this.isAngle[column] = 1;
   }
