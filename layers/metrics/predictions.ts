@@ -95,10 +95,25 @@ function holdsScores(column: readonly Label[], truth: Side, classes?: readonly L
   return column.some((value) => typeof value === 'number' && !known.includes(value) && !couldBeClass(value));
 }
 
-/** Whether the predictions are two classes that both lie on one side of the threshold, which would merge them. */
+/** Whether the predictions are classes of which two lie on one side of the threshold, which would merge them. */
 function areUnsplitClasses(column: readonly Label[], truth: Side, threshold: number): boolean {
   const pair = [twoClassesOf(truth.labels) ?? [], [0, 1]].find((own) => column.every((label) => own.includes(label)));
-  return pair !== undefined && !(Number(pair[0]) < threshold && threshold <= Number(pair[1]));
+  if (!pair) return threshold > 0 && threshold < 1 && column.every((label) => isPosition(label, MOST_CLASSES));
+  return !(Number(pair[0]) < threshold && threshold <= Number(pair[1]));
+}
+
+function areOfTwoClasses({ labels, width }: Side, classes?: readonly Label[]): boolean {
+  if ((classes?.length ?? 2) > 2) return false;
+  return width > 2 ? labels.every((label) => isPosition(label, 2)) : new Set(labels).size <= 2;
+}
+
+/** Why the predictions cannot be held against a threshold, if they cannot. */
+function obstacleToThreshold(who: string, rows: readonly Label[][], hasTwo: boolean): string | undefined {
+  const { length: width } = rows[0];
+  if (width > 2 || !hasTwo) return 'with more than two classes';
+  if (width === 2 && scoresOf(who, rows).some(([first, second]) => Math.abs(first + second - 1) > PROBABILITY_SLACK))
+    return 'on two columns that are not probabilities';
+  return undefined;
 }
 
 function predictedSide(
@@ -109,22 +124,17 @@ function predictedSide(
   threshold?: number,
 ): Side {
   const [column, { length: width }] = [rows.map(([label]) => label), rows[0]];
-  if (threshold === undefined && width > 1) {
+  const hasTwo = areOfTwoClasses(truth, classes);
+  const obstacle = threshold === undefined ? undefined : obstacleToThreshold(who, rows, hasTwo);
+  if (obstacle) warn(who, `threshold has no effect ${obstacle}`);
+  if (threshold === undefined || obstacle) {
     const highest = (row: number[]): number => row.reduce((best, score, at) => (score > row[best] ? at : best), 0);
-    return { labels: scoresOf(who, rows).map(highest), width };
+    if (width > 1) return { labels: scoresOf(who, rows).map(highest), width };
+    if (!holdsScores(column, truth, classes)) return { labels: column, width };
   }
-  if (threshold === undefined && !holdsScores(column, truth, classes)) return { labels: column, width };
-  const hasTwo =
-    truth.width > 2 ? truth.labels.every((label) => isPosition(label, 2)) : new Set(truth.labels).size <= 2;
-  if (width > 2 || !hasTwo || (classes?.length ?? 2) > 2) {
-    const needed =
-      threshold === undefined ? 'yPred must be classes or have a column for each' : 'there is no threshold';
-    throw new RangeError(`${who}: with more than two classes, ${needed}`);
-  }
-  const table = scoresOf(who, rows);
-  if (width === 2 && table.some(([first, second]) => Math.abs(first + second - 1) > PROBABILITY_SLACK))
-    throw new RangeError(`${who}: a threshold on two columns needs probabilities, which add up to 1 in each row`);
-  const scores = table.map((row) => row[width - 1]);
+  if (!hasTwo)
+    throw new RangeError(`${who}: with more than two classes, yPred must be classes or have a column for each`);
+  const scores = scoresOf(who, rows).map((row) => row[width - 1]);
   const least = thresholdFor(who, truth.labels, scores, threshold);
   if (width === 1 && threshold !== undefined && areUnsplitClasses(column, truth, least)) {
     warn(who, `yPred holds classes and no scores, so it is not held against the threshold ${least}`);

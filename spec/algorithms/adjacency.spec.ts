@@ -139,6 +139,14 @@ describe('adjacency matrices', () => {
     }
   });
 
+  it('do not take the place of two arcs that make a cycle', async () => {
+    const edges = [
+      [0, 1],
+      [1, 0],
+    ];
+    expect(await read(maxWeightCycle, edges)).to.deep.equal(await read(maxWeightCycle, { edges }));
+  });
+
   it('are refused by name where they cannot be honoured', () => {
     for (const [make, message] of [
       [() => ising({ couplings: path }), 'couplings looks like a matrix'],

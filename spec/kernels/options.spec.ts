@@ -74,10 +74,13 @@ describe('the options of', () => {
       ridge: { value: 0.5 },
     });
 
-    it('refuses a ridge beside another method', () => {
-      expect(() => repairKernel(indefinite, { method: 'clip', ridge: 1 })).to.throw(
-        "ridge goes with the method 'ridge'",
+    it('warns of a ridge beside another method', async () => {
+      const heard = await warningsOf(() =>
+        expect(repairKernel(indefinite, { method: 'clip', ridge: 1 })).to.deep.equal(
+          repairKernel(indefinite, { method: 'clip' }),
+        ),
       );
+      expect(heard.join()).to.include("ridge goes with the method 'ridge'");
     });
   });
 
@@ -141,9 +144,13 @@ describe('the options of', () => {
     const run = async (options) => numbers(alignment(await kernelWith().gram(X), three, options));
     itHonoursEveryOption(run, TARGET_ROWS);
 
-    it('refuses those for labels beside a target', () => {
-      for (const options of [{ balanced: true }, { labelType: 'class' }])
-        expect(() => alignment([[1]], { target: [[1]] }, options)).to.throw('cannot go with a target matrix');
+    it('warns of those for labels beside a target', async () => {
+      for (const options of [{ balanced: true }, { labelType: 'class' }]) {
+        const heard = await warningsOf(() =>
+          expect(numbers(alignment([[1]], { target: [[1]] }, options))).to.deep.equal([1]),
+        );
+        expect(heard.join()).to.include('no effect on a target matrix');
+      }
     });
   });
 

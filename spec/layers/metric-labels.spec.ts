@@ -203,8 +203,21 @@ describe('the options of metrics', () => {
     const { value, warnings } = await heard(() => metrics.accuracy([1, 2], [1, 2], { threshold: 0.5 }));
     expect(value).to.equal(1);
     expect(warnings).to.include('holds classes and no scores');
-    expect(() => metrics.accuracy([1], [[2, 3]], { threshold: 0.5 })).to.throw('needs probabilities');
   });
+
+  // biome-ignore format: a case on a line
+  for (const [truth, predicted, right, warning] of [
+    [[1], [[2, 3]], 1, 'not probabilities'],
+    [[0, 1, 2], [0, 1, 1], 2 / 3, 'more than two classes'],
+    [[0, 2], [[3, 2, 1], [1, 2, 3]], 1, 'more than two classes'],
+    [[0, 1, 1], [0, 1, 2], 2 / 3, 'holds classes and no scores'],
+  ]) {
+    it(`warn of a threshold that cannot act on ${JSON.stringify(predicted)}`, async () => {
+      const { value, warnings } = await heard(() => metrics.accuracy(truth, predicted, { threshold: 0.5 }));
+      expect(value).to.equal(right);
+      expect(warnings).to.include(warning);
+    });
+  }
 
   it('hold whole scores and two columns against the threshold too', () => {
     expect(metrics.accuracy([0, 0, 1], [0, 2, 5], { threshold: 3 })).to.equal(1);
@@ -219,7 +232,6 @@ describe('the options of metrics', () => {
       ),
     ).to.equal(1);
     expect(metrics.accuracy(...several, { multiLabel: true, threshold: 0.3 })).to.equal(2 / 3);
-    expect(() => metrics.accuracy(...threeClasses, { threshold: 0.2 })).to.throw('there is no threshold');
     expect(() => metrics.accuracy(...several, { multiLabel: true, threshold: NaN })).to.throw('threshold must be');
   });
 });

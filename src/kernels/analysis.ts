@@ -2,6 +2,7 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import { rowLists } from '../circuit/samples.js';
 import { checkChoice, checkInteger, checkNumber, checkOptions, describe, shapeText } from '../support/checks.js';
+import { warn } from '../support/warnings.js';
 
 /** Decomposing takes time in the cube of the size. */
 export const MOST_DECOMPOSED = 4096;
@@ -101,7 +102,7 @@ export function repairKernel(
   ]);
   checkNumber(who, 'ridge', ridge, { min: 0 });
   if (options.ridge !== undefined && method !== 'ridge')
-    throw new TypeError(`${who}: ridge goes with the method 'ridge', not with ${describe(method)}`);
+    warn(who, `ridge goes with the method 'ridge', and has no effect with ${describe(method)}`);
   const matrix = symmetricPart(readSquare(who, K).matrix);
   const raised = (by: number): number[][] => matrix.add(Matrix.eye(matrix.rows, matrix.rows, by)).to2DArray();
   if (checkChoice(who, 'method', method, ['clip', 'shift', 'ridge']) === 'ridge') return raised(ridge);

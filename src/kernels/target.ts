@@ -66,7 +66,7 @@ export function readTarget(who: string, goal: Goal, count: number, options: Targ
   checkBoolean(who, 'centered', options.centered ?? false);
   if (typeof goal === 'object' && goal !== null && 'target' in goal) {
     if (balanced || options.labelType !== undefined)
-      throw new TypeError(`${who}: balanced and labelType are for labels, and cannot go with a target matrix`);
+      warn(who, 'balanced and labelType are for labels, and have no effect on a target matrix');
     const { shape, data } = readNumbers(who, 'target', goal.target);
     if (sameList(shape, [count, count])) return { data, count, factored: false };
     throw new RangeError(

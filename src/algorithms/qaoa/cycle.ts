@@ -112,7 +112,9 @@ function addPenalties(model: Ising, arcs: Arcs, penalty: number): void {
  * maxWeightCycle([['usd', 'eur', 0.9], ['eur', 'usd', 1.1], ['eur', 'gbp', 0.8], ['gbp', 'usd', 1.4]], { combine: 'product' });
  */
 export function maxWeightCycle<Id extends NodeId>(source: GraphSource<Id>, options: CycleOptions = {}): Problem<Id[]> {
-  const graph = readGraph(WHO, source);
+  // As a matrix, two arcs there and back would be one undirected edge, which makes no cycle.
+  const isRoundTrip = Array.isArray(source) && source.length === 2 && source[0]?.[1] === source[1]?.[0];
+  const graph = readGraph(WHO, isRoundTrip ? { edges: source } : source);
   const [{ nodes }, arcs] = [graph, new Arcs(graph)];
   const { constrained = arcs.all.length === nodes.length * (nodes.length - 1), combine = 'sum' } = checkOptions(
     WHO,
