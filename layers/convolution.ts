@@ -1,105 +1,19 @@
 import * as tf from '@tensorflow/tfjs';
-import { checkBoolean, checkChoice, checkInteger } from '../src/support/checks.js';
+import { activationNamed, channelsLast, checkLayerArgs, tensorsOf } from './arguments.js';
 import {
-  type Activation,
-  activationNamed,
-  channelsLast,
-  checkLayerArgs,
-  type Extents,
-  readExtents,
-  tensorsOf,
-} from './arguments.js';
+  type ConvolutionArgs,
+  type FullArgs,
+  GEOMETRY,
+  type Kind,
+  nameOf,
+  readGeometry,
+  WEIGHT_OPTIONS,
+  weightOptionsOf,
+} from './convolution-args.js';
 import { convolve, convolveTransposed, padded } from './convolve.js';
 import { Layer } from './layer.js';
-import { type LayerClass, tfjsLayer } from './tfjs-layers.js';
-import { type Initializer, type LayerArgs, type Regularizer, resolveOption, storedForm } from './weight-options.js';
-
-export interface ConvolutionArgs extends LayerArgs {
-  filters: number;
-  kernelSize: Extents;
-  strides?: Extents;
-  /** `'valid'` by default. Numbers are zeros on both sides, as in PyTorch. */
-  padding?: 'valid' | 'same' | 'causal' | Extents;
-  dilationRate?: Extents;
-  /** Each group of filters sees only its own share of the channels. */
-  groups?: number;
-  /** For a transposed convolution with numeric padding: more size at the far end. */
-  outputPadding?: Extents;
-  activation?: Activation;
-  useBias?: boolean;
-  kernelInitializer?: Initializer | string;
-  biasInitializer?: Initializer | string;
-  kernelRegularizer?: Regularizer | string;
-  biasRegularizer?: Regularizer | string;
-}
-
-type Kind = { axes: 1 | 2; transposed: boolean };
-type FullArgs = ConvolutionArgs & Kind;
-
-const GEOMETRY = [
-  'filters',
-  'kernelSize',
-  'strides',
-  'padding',
-  'dilationRate',
-  'groups',
-  'outputPadding',
-  'activation',
-  'useBias',
-] as const;
-const WEIGHT_OPTIONS = ['kernelInitializer', 'biasInitializer', 'kernelRegularizer', 'biasRegularizer'] as const;
-
-function nameOf({ axes, transposed }: Kind): string {
-  return `conv${axes}d${transposed ? 'Transpose' : ''}`;
-}
-
-function readGeometry(
-  args: FullArgs,
-): Required<Pick<FullArgs, (typeof GEOMETRY)[number] | keyof Kind>> &
-  Record<'kernelSize' | 'strides' | 'dilationRate' | 'outputPadding', number[]> {
-  const [who, { axes, transposed, padding = 'valid' }] = [
-    nameOf(args),
-    checkLayerArgs(nameOf(args), args, [...GEOMETRY, ...WEIGHT_OPTIONS, 'axes', 'transposed']),
-  ];
-  const [filters, groups] = [
-    checkInteger(who, 'filters', args.filters, { min: 1 }),
-    checkInteger(who, 'groups', args.groups ?? 1, { min: 1 }),
-  ];
-  if (filters % groups !== 0) throw new RangeError(`${who}: ${filters} filters do not divide into ${groups} groups`);
-  const outputPadding = readExtents(who, 'outputPadding', args.outputPadding ?? 0, axes, 0);
-  if (outputPadding.some(Boolean) && !(transposed && typeof padding !== 'string')) {
-    throw new RangeError(`${who}: outputPadding is for a transposed convolution with numeric padding`);
-  }
-  const named = axes === 1 && !transposed ? (['valid', 'same', 'causal'] as const) : (['valid', 'same'] as const);
-  return {
-    axes,
-    transposed,
-    filters,
-    groups,
-    outputPadding,
-    kernelSize: readExtents(who, 'kernelSize', args.kernelSize, axes),
-    strides: readExtents(who, 'strides', args.strides ?? 1, axes),
-    dilationRate: readExtents(who, 'dilationRate', args.dilationRate ?? 1, axes),
-    padding:
-      typeof padding === 'string'
-        ? checkChoice(who, 'padding', padding, named)
-        : readExtents(who, 'padding', padding, axes, 0),
-    activation: args.activation ?? 'linear',
-    useBias: checkBoolean(who, 'useBias', args.useBias ?? true),
-  };
-}
-
-function weightOptionsOf(
-  args: FullArgs,
-): Partial<Record<(typeof WEIGHT_OPTIONS)[number], tf.serialization.Serializable>> {
-  const kindOf = (key: string): 'initializer' => key.replace(/^kernel|^bias/, '').toLowerCase() as 'initializer';
-  const given = {
-    ...args,
-    kernelInitializer: args.kernelInitializer ?? 'glorotNormal',
-    biasInitializer: args.biasInitializer ?? 'zeros',
-  };
-  return Object.fromEntries(WEIGHT_OPTIONS.map((key) => [key, resolveOption(nameOf(args), kindOf(key), given[key])]));
-}
+import { type LayerClass, optionsOfWeights, tfjsLayer } from './tfjs-layers.js';
+import { storedForm } from './weight-options.js';
 
 /** The convolutions that tfjs's layers lack or cannot train. Weights are laid out as in Keras. */
 export class Convolution extends Layer {
@@ -122,9 +36,8 @@ export class Convolution extends Layer {
     if (channels % groups !== 0)
       throw new RangeError(`${this.name}: ${channels} channels do not divide into ${groups} groups`);
     const add = (name: 'kernel' | 'bias', shape: number[]): tf.LayerVariable => {
-      const { [`${name}Initializer` as const]: initializer, [`${name}Regularizer` as const]: regularizer } =
-        this.options;
-      return this.addWeight(name, shape, 'float32', initializer as Initializer, regularizer as Regularizer);
+      const [initializer, regularizer, constraint] = optionsOfWeights(name).map((key) => this.options[key as never]);
+      return this.addWeight(name, shape, 'float32', initializer, regularizer, true, constraint);
     };
     const kernel = add('kernel', [
       ...kernelSize,
@@ -178,7 +91,9 @@ export class Convolution extends Layer {
   }
 
   override getConfig(): tf.serialization.ConfigDict {
-    const options = Object.entries(this.options).map(([key, option]) => [key, storedForm(option)]);
+    const options = Object.entries(this.options).flatMap(([key, option]) =>
+      option ? [[key, storedForm(option)]] : [],
+    );
     return {
       ...super.getConfig(),
       ...(structuredClone(this.geometry) as tf.serialization.ConfigDict),

@@ -1,25 +1,19 @@
-/** What all our layers add to tfjs's: constraints that hold in training, start values inside wrappers, and the right masks. */
+/** What all our layers add to tfjs's: penalties on their outputs, start values inside wrappers, and the right masks. */
 import * as tf from '@tensorflow/tfjs';
 import { describe } from '../src/support/checks.js';
+import { processWide } from '../src/support/process-wide.js';
 import { warn } from '../src/support/warnings.js';
+import { penalizeActivity } from './activity.js';
 import { tensorsOf } from './arguments.js';
 import { attachMask, type CallOptions, inputMask, isRunByModel, leaveMask, type Mask, maskOf } from './masks.js';
-import type { LayerArgs } from './weight-options.js';
+import { type LayerArgs, resolveOption } from './weight-options.js';
 
 type Applied = Parameters<tf.layers.Layer['apply']>[0];
-type Constraint = ReturnType<typeof tf.constraints.nonNeg>;
 
-/** Optimizers assign to a weight's variable, and tfjs applies a constraint only in the weight's `write`. */
-export function enforceConstraint(weight: tf.LayerVariable): void {
-  const own = weight as unknown as { constraint: Constraint | null };
-  if (!own.constraint) return;
-  const variable = weight.read() as tf.Variable;
-  const assign = variable.assign.bind(variable);
-  variable.assign = (value) => tf.tidy(() => assign(own.constraint?.apply(value) ?? value));
-  weight.write = (value) => {
-    if (value !== variable) variable.assign(value);
-    return weight;
-  };
+const ours = processWide<tf.layers.Layer, true>('our layers');
+
+export function isOurLayer(layer: tf.layers.Layer): boolean {
+  return ours.has(layer);
 }
 
 /** `dtype` and `batchSize` describe a model's input, and tfjs reads them only beside `inputShape`. */
@@ -56,9 +50,12 @@ function passMask(layer: tf.layers.Layer, inputs: tf.Tensor[], outputs: tf.Tenso
 
 export function mended<Class extends abstract new (args: never) => tf.layers.Layer>(Base: Class): Class {
   abstract class Mended extends (Base as unknown as typeof tf.layers.Layer) {
-    constructor(args: LayerArgs = {}) {
+    constructor({ activityRegularizer, ...args }: LayerArgs = {}) {
       // Some of tfjs's layers write to their arguments.
       super({ ...args });
+      ours.set(this, true);
+      const regularizer = resolveOption(this.name, 'regularizer', activityRegularizer);
+      if (regularizer) penalizeActivity(this, regularizer);
       readInputOptions(this, args);
       // A wrapper calls `build` itself, and tfjs sets start values only in `apply`.
       const build = this.build.bind(this);
@@ -67,12 +64,6 @@ export function mended<Class extends abstract new (args: never) => tf.layers.Lay
         if (this.initialWeights) this.setWeights(this.initialWeights);
         this.initialWeights = null as never;
       };
-    }
-
-    protected override addWeight(...args: Parameters<tf.layers.Layer['addWeight']>): tf.LayerVariable {
-      const weight = super.addWeight(...args);
-      enforceConstraint(weight);
-      return weight;
     }
 
     /** A model gives all its layers the same options, and tfjs's RNNs write their states there, so each gets a copy. */

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe } from '../src/support/checks.js';
-import type { Label } from '../src/support/labels.js';
+import { hotColumn, type Label } from '../src/support/labels.js';
 import { sizeOf } from '../src/support/lists.js';
 import { warn } from '../src/support/warnings.js';
 import { isGpuBackend } from '../src/tfjs/device.js';
@@ -17,14 +17,33 @@ import {
   VALUES,
 } from './models/loss-rules.js';
 
-/** Labels may also be a list. */
-type OwnLoss = (yTrue: tf.Tensor | ArrayLike<Label> | ArrayLike<ArrayLike<Label>>, yPred: tf.Tensor) => tf.Tensor;
+/** Labels may also be a list. As a method's type, it lets a variable that holds one of ours take any `Loss`. */
+type OwnLoss = {
+  of(yTrue: tf.Tensor | ArrayLike<Label> | ArrayLike<ArrayLike<Label>>, yPred: tf.Tensor): tf.Tensor;
+}['of'];
+
+/** Whether the labels are one distribution for all samples. With as many samples as classes, whole numbers are indices. */
+function isSharedRow(who: string, yTrue: tf.Tensor, yPred: tf.Tensor): boolean {
+  const classes = yPred.shape.at(-1) ?? 1;
+  if (yTrue.dtype === 'string' || yTrue.shape.at(-1) !== classes || yTrue.size !== classes) return false;
+  if (yTrue.rank > 1 || yPred.size !== classes ** 2) return true;
+  const values = isGpuBackend() ? [] : Array.from(yTrue.dataSync());
+  if (hotColumn(values) >= 0 && !values.includes(-1))
+    warn(
+      who,
+      `labels of shape [${classes}] are read as a class for each sample; give one row for all as [1, ${classes}]`,
+    );
+  return !values.every(Number.isInteger);
+}
 
 /** Outside a model, a loss knows only the labels of the one call. */
 function targetsOfCall(who: string, rule: LossRule, yTrue: tf.Tensor, yPred: tf.Tensor): tf.Tensor {
   const isSameSize = yTrue.size === yPred.size;
   // Labels of shape [n] would broadcast against predictions of shape [n, 1].
   if (rule === VALUES) return isSameSize ? tf.reshape(yTrue, yPred.shape) : yTrue;
+  // As tfjs's function of that name does.
+  if (who === 'categoricalCrossentropy' && !isSameSize && isSharedRow(who, yTrue, yPred))
+    return tf.broadcastTo(tf.cast(yTrue, 'float32'), yPred.shape);
   const shape = yPred.rank < 2 ? [1, yPred.size] : yPred.shape;
   const column = [...shape.slice(0, -1), 1];
   const labels = tf.reshape(yTrue, isSameSize ? shape : yTrue.size === sizeOf(column) ? column : yTrue.shape);

@@ -8,6 +8,7 @@ import { range } from '../src/support/lists.js';
 import { isTraining, readAxis, tensorsOf } from './arguments.js';
 import { type CallOptions, maskFactors } from './masks.js';
 import { type Check, layerFunction, optionsOfWeights, tfjsLayer } from './tfjs-layers.js';
+import { type Constraint, resolveOption, storedForm } from './weight-options.js';
 
 type BatchArgs = Parameters<typeof tf.layers.batchNormalization>[0];
 type LayerNormArgs = Parameters<typeof tf.layers.layerNormalization>[0];
@@ -89,10 +90,35 @@ class OwnBatchNormalization extends BatchNormalization {
   static override className = 'KetflowBatchNormalization';
 }
 
+type Constraints = Pick<NonNullable<BatchArgs>, 'gammaConstraint' | 'betaConstraint'>;
+
 class LayerNormalization extends tfjsLayer<Normalization>('LayerNormalization') {
-  /** tfjs writes to the list of axes. */
-  constructor(args: NonNullable<LayerNormArgs>) {
+  private readonly constraints: Record<string, Constraint | undefined>;
+
+  /** tfjs writes to the list of axes, and has no constraints here. */
+  constructor(args: NonNullable<LayerNormArgs> & Constraints) {
     super({ ...args, axis: structuredClone(args.axis) });
+    const read = (given: unknown): Constraint | undefined => resolveOption(this.name, 'constraint', given);
+    this.constraints = { gammaConstraint: read(args.gammaConstraint), betaConstraint: read(args.betaConstraint) };
+  }
+
+  protected override addWeight(
+    ...[name, shape, dtype, initializer, regularizer, trainable]: Parameters<tf.layers.Layer['addWeight']>
+  ): tf.LayerVariable {
+    return super.addWeight(
+      name,
+      shape,
+      dtype,
+      initializer,
+      regularizer,
+      trainable,
+      this.constraints[`${name}Constraint`],
+    );
+  }
+
+  override getConfig(): tf.serialization.ConfigDict {
+    const stored = Object.entries(this.constraints).flatMap(([key, own]) => (own ? [[key, storedForm(own)]] : []));
+    return { ...super.getConfig(), ...Object.fromEntries(stored) };
   }
 }
 
@@ -108,18 +134,8 @@ class OwnLayerNormalization extends LayerNormalization {
   }
 }
 
-const OPTIONS = ['axis', 'epsilon', 'center', 'scale'];
-const BATCH_OPTIONS = [
-  ...OPTIONS,
-  'momentum',
-  'movingMeanInitializer',
-  'movingVarianceInitializer',
-  ...optionsOfWeights('gamma', 'beta'),
-];
-const LAYER_NORM_OPTIONS = [
-  ...OPTIONS,
-  ...optionsOfWeights('gamma', 'beta').filter((key) => !key.endsWith('Constraint')),
-];
+const OPTIONS = ['axis', 'epsilon', 'center', 'scale', ...optionsOfWeights('gamma', 'beta')];
+const BATCH_OPTIONS = [...OPTIONS, 'momentum', 'movingMeanInitializer', 'movingVarianceInitializer'];
 
 const check: Check = (who, { epsilon, momentum }) => {
   checkNumber(who, 'epsilon', epsilon ?? 0, { min: 0 });
@@ -130,7 +146,7 @@ const [plainBatch, ownBatch] = [BatchNormalization, OwnBatchNormalization].map((
   layerFunction('batchNormalization', Class, BATCH_OPTIONS, check),
 );
 const [plainLayer, ownLayer] = [LayerNormalization, OwnLayerNormalization].map((Class) =>
-  layerFunction('layerNormalization', Class, LAYER_NORM_OPTIONS, check),
+  layerFunction('layerNormalization', Class, OPTIONS, check),
 );
 
 function isPlain({ axis = -1, scale = true, center = true }: BatchArgs | LayerNormArgs = {}): boolean {
@@ -143,6 +159,6 @@ export function batchNormalization(args?: BatchArgs): tf.layers.Layer {
 }
 
 /** It takes tfjs's arguments, and with the default axis, scale and centre it is stored as tfjs's own layer. */
-export function layerNormalization(args?: LayerNormArgs): tf.layers.Layer {
+export function layerNormalization(args?: LayerNormArgs & Constraints): tf.layers.Layer {
   return (isPlain(args) ? plainLayer : ownLayer)(args);
 }

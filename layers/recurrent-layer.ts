@@ -1,7 +1,6 @@
 /** What our recurrent layers add to tfjs's RNN. */
 import * as tf from '@tensorflow/tfjs';
 import { processWide } from '../src/support/process-wide.js';
-import { enforceConstraint } from './layer.js';
 import type { CallOptions } from './masks.js';
 import { reseeded } from './seeds.js';
 import type { LayerClass } from './tfjs-layers.js';
@@ -53,11 +52,6 @@ export function recurrent(Base: LayerClass<RecurrentFields>): LayerClass<Recurre
     override set trainable(trainable: boolean) {
       this.trainable_ = trainable;
       this.cell.trainable = trainable;
-    }
-
-    override build(inputShape: tf.Shape | tf.Shape[]): void {
-      super.build(inputShape);
-      for (const weight of this.cell.weights) enforceConstraint(weight);
     }
 
     override call(inputs: tf.Tensor | tf.Tensor[], options: CallOptions): tf.Tensor | tf.Tensor[] {

@@ -33,18 +33,7 @@ export function tfjsLayer<Fields = object>(className: string): LayerClass<Fields
 }
 
 /** Options of Keras that would change the result, and that tfjs takes without a word where it lacks them. */
-const KERAS_OPTIONS = [
-  'activityRegularizer',
-  'betaConstraint',
-  'cell',
-  'dataFormat',
-  'gammaConstraint',
-  'keepDims',
-  'keepdims',
-  'negativeSlope',
-  'renorm',
-  'threshold',
-];
+const KERAS_OPTIONS = ['cell', 'dataFormat', 'keepDims', 'keepdims', 'negativeSlope', 'renorm', 'threshold'];
 
 function checkNames(who: string, args: Record<string, unknown>, own: readonly string[]): void {
   const known = [...own, ...LAYER_OPTIONS];
@@ -52,7 +41,7 @@ function checkNames(who: string, args: Record<string, unknown>, own: readonly st
     if (known.includes(key) || value === undefined) continue;
     if (!KERAS_OPTIONS.includes(key))
       warn(who, `there is no option ${describe(key)}, so it has no effect; the options are ${known.join(', ')}`);
-    else if (value && value !== 'channelsLast')
+    else if (value && value !== 'channelsLast' && value !== 'channels_last')
       throw new RangeError(`${who}: the option ${describe(key)} is not supported, got ${describe(value)}`);
   }
 }

@@ -1,10 +1,14 @@
-/** Initializers and regularizers, as users give them and as a layer's config stores them. */
+/** Initializers, regularizers and constraints, as users give them and as a layer's config stores them. */
 import * as tf from '@tensorflow/tfjs';
 import { describe, isRecord } from '../src/support/checks.js';
 
 export type Initializer = ReturnType<typeof tf.initializers.zeros>;
 export type Regularizer = ReturnType<typeof tf.regularizers.l2>;
-export type LayerArgs = NonNullable<ConstructorParameters<typeof tf.layers.Layer>[0]>;
+export type Constraint = ReturnType<typeof tf.constraints.nonNeg>;
+export type LayerArgs = NonNullable<ConstructorParameters<typeof tf.layers.Layer>[0]> & {
+  /** A penalty on the layer's output. */
+  activityRegularizer?: Regularizer | string;
+};
 
 export const LAYER_OPTIONS = [
   'name',
@@ -15,13 +19,15 @@ export const LAYER_OPTIONS = [
   'inputDType',
   'trainable',
   'weights',
+  'activityRegularizer',
 ] as const;
 
-const FACTORIES = { initializer: tf.initializers, regularizer: tf.regularizers };
+const FACTORIES = { initializer: tf.initializers, regularizer: tf.regularizers, constraint: tf.constraints };
 
 interface Kinds {
   initializer: Initializer;
   regularizer: Regularizer;
+  constraint: Constraint;
 }
 
 export function storedForm(object: tf.serialization.Serializable | undefined): tf.serialization.ConfigDict | null {

@@ -61,11 +61,19 @@ function classesAnew(
     if (labels.length === 1 && labels[0] === 2) warn(who, 'all labels are 2, which is read as the greater of 1 and 2');
     return classes;
   }
+  if (targets === 'indices' && labels.every((label) => label === -1 || isIndexBelow(count, label))) {
+    warn(who, 'the label -1 names no class, so its samples add nothing to the loss');
+    return range(count);
+  }
   if (picksColumn) {
     const stray = labels.find((label) => !isIndexBelow(count, label));
     throw new RangeError(
       `${who}: a class index must be an integer from 0 to ${count - 1}, got ${describe(stray)}; other labels must name exactly ${count} classes`,
     );
+  }
+  if (targets === 'bits' && labels.some((label) => typeof label === 'number' && !Number.isInteger(label))) {
+    warn(who, 'some labels lie outside 0 to 1, and all are taken for probabilities as they are');
+    return undefined;
   }
   if (targets === 'bits' || typeof labels[0] === 'string')
     throw new RangeError(`${who}: the labels must be of two classes, or probabilities, got ${listed(labels)}`);

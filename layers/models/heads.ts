@@ -1,7 +1,9 @@
 /** A compiled model's outputs, each with its loss and its metrics. */
 import * as tf from '@tensorflow/tfjs';
 import { describe, isRecord, shapeText } from '../../src/support/checks.js';
+import { sameList } from '../../src/support/lists.js';
 import { warn } from '../../src/support/warnings.js';
+import { type Mask, maskFactors } from '../masks.js';
 import type { LabelUse } from './given-labels.js';
 import { type Loss, type LossRule, ruleOf } from './loss-rules.js';
 import { notesOn } from './notes.js';
@@ -89,10 +91,21 @@ function lossOfEachSample(who: string, { loss, rule }: Head, values: tf.Tensor, 
   return tf.stack(rows.map((row, sample) => loss(targets[sample], row)));
 }
 
+/** The mean over the steps that are not padding. */
+export function meanOfData(who: string, figures: tf.Tensor, mask: Mask): tf.Scalar {
+  if (!mask) return tf.mean(figures);
+  if (!sameList(mask.shape, figures.shape.slice(0, mask.rank))) {
+    warn(who, 'a loss or a metric gives no value for each step, so it counts the padded steps too');
+    return tf.mean(figures);
+  }
+  const factors = maskFactors(mask, figures);
+  return tf.divNoNan(tf.mean(tf.mul(figures, factors)), tf.mean(factors));
+}
+
 /** As in Keras, the weighted losses are divided by their number, not by the sum of the weights. */
-export function meanLoss(who: string, head: Head, target: Target, predictions: tf.Tensor): tf.Scalar {
+export function meanLoss(who: string, head: Head, target: Target, predictions: tf.Tensor, mask: Mask): tf.Scalar {
   const factors = [target.sampleWeights, target.classWeights].filter((weights) => weights !== undefined);
-  if (factors.length === 0) return tf.mean(head.loss(target.values, predictions));
+  if (factors.length === 0) return meanOfData(who, head.loss(target.values, predictions), mask);
   let losses = lossOfEachSample(who, head, target.values, predictions);
   for (const weights of factors) {
     if (!weights.shape.every((size, axis) => size === (losses.shape[axis] ?? 1))) {
@@ -108,5 +121,5 @@ export function meanLoss(who: string, head: Head, target: Target, predictions: t
       ),
     );
   }
-  return tf.mean(losses);
+  return meanOfData(who, losses, mask);
 }

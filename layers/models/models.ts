@@ -8,8 +8,6 @@ import { registeredClass } from '../../src/tfjs/registry.js';
 import { evaluate, evaluateDataset } from './evaluate.js';
 import { fitTensors, trainOnBatch } from './fit.js';
 import { fitDataset } from './fit-dataset.js';
-import { askedLosses } from './heads.js';
-import { ownRules } from './loss-rules.js';
 import { notesOn, type Team } from './notes.js';
 import {
   type BatchArgs,
@@ -23,7 +21,7 @@ import {
   readOptions,
   type Targets,
 } from './options.js';
-import { RunKeeper } from './run.js';
+import { needsOurLoop } from './plain.js';
 
 type ModelArgs = Parameters<typeof tf.model>[0];
 type TrainingConfig = Parameters<tf.LayersModel['loadTrainingConfig']>[0];
@@ -135,17 +133,7 @@ export function joinTeam(member: tf.LayersModel, team: Team): void {
   notesOn(member).team = team;
 }
 
-offerTrainer({
-  fit: fitTensors,
-  fitDataset,
-  trainOnBatch,
-  evaluate,
-  evaluateDataset,
-  isNeeded: (plain, args) =>
-    notesOn(plain).team !== undefined ||
-    askedLosses(plain).some((loss) => ownRules.has(loss)) ||
-    [(args.at(-1) as FitArgs | undefined)?.callbacks].flat().some((callback) => callback instanceof RunKeeper),
-});
+offerTrainer({ fit: fitTensors, fitDataset, trainOnBatch, evaluate, evaluateDataset, isNeeded: needsOurLoop });
 
 /**
  * A stack of layers. It is a `tf.Sequential` that also takes loss weights, sample weights, a seed and labels of any kind.

@@ -2,7 +2,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { internalsOf, layersIn } from '../../src/tfjs/models/internals.js';
 import { wholeOf } from '../../src/tfjs/models/sequential.js';
-import { type Head, headsOf, meanLoss } from './heads.js';
+import { withActivityPenalties } from '../activity.js';
+import { type Mask, maskOf } from '../masks.js';
+import { type Head, headsOf, meanLoss, meanOfData } from './heads.js';
 import { notesOn } from './notes.js';
 import type { Samples } from './samples.js';
 
@@ -65,10 +67,10 @@ export class Steps {
     // An optimizer that takes no gradients asks for the loss many times. The figures are those of the first.
     let others: tf.Scalar[] | undefined;
     const objective = (): tf.Scalar => {
-      const predictions = this.predict(batch, true);
+      const [predictions, activity] = withActivityPenalties(() => this.predict(batch, true));
       const losses = this.lossesOf(batch, predictions);
       others ??= this.figuresBesideTotal(batch, predictions, losses).map((figure) => tf.keep(figure));
-      return this.totalOf(losses, true);
+      return this.totalOf(losses, activity, true);
     };
     try {
       const total = whileFrozen(this.frozenVariables, this.frozenLayers, () =>
@@ -86,9 +88,9 @@ export class Steps {
     const withPenalties = notesOn(this.model).isOwn || this.heads.length > 1;
     return tf.tidy(() => {
       const unweighted = { ...batch, targets: batch.targets.map((own) => ({ ...own, classWeights: undefined })) };
-      const predictions = this.predict(batch, false);
+      const [predictions, activity] = withActivityPenalties(() => this.predict(batch, false));
       const losses = this.lossesOf(unweighted, predictions);
-      return [this.totalOf(losses, withPenalties), ...this.figuresBesideTotal(batch, predictions, losses)];
+      return [this.totalOf(losses, activity, withPenalties), ...this.figuresBesideTotal(batch, predictions, losses)];
     });
   }
 
@@ -98,14 +100,22 @@ export class Steps {
   }
 
   private lossesOf({ targets }: Samples, predictions: readonly tf.Tensor[]): tf.Scalar[] {
-    return this.heads.map((head, at) => meanLoss(this.who, head, targets[at], predictions[at]));
+    return this.heads.map((head, at) =>
+      meanLoss(this.who, head, targets[at], predictions[at], this.paddingOf(predictions[at])),
+    );
   }
 
-  private totalOf(losses: readonly tf.Scalar[], withPenalties: boolean): tf.Scalar {
+  /** A plain model keeps tfjs's figures, which count padded steps. */
+  private paddingOf(predictions: tf.Tensor): Mask {
+    return notesOn(this.model).isOwn ? maskOf(predictions) : undefined;
+  }
+
+  private totalOf(losses: readonly tf.Scalar[], activity: readonly tf.Scalar[], withPenalties: boolean): tf.Scalar {
     const terms = this.heads.map(({ weight }, at) =>
       weight === 1 ? losses[at] : tf.mul<tf.Scalar>(losses[at], weight),
     );
-    return [...terms, ...(withPenalties ? this.model.calculateLosses() : [])].reduce((sum, term) => tf.add(sum, term));
+    const penalties = withPenalties ? [...this.model.calculateLosses(), ...activity] : [];
+    return [...terms, ...penalties].reduce((sum, term) => tf.add(sum, term));
   }
 
   private figuresBesideTotal(
@@ -114,7 +124,9 @@ export class Steps {
     losses: tf.Scalar[],
   ): tf.Scalar[] {
     const metrics = this.heads.flatMap(({ metrics }, at) =>
-      metrics.map((metric) => tf.mean<tf.Scalar>(metric(targets[at], predictions[at]))),
+      metrics.map((metric) =>
+        meanOfData(this.who, metric(targets[at], predictions[at]), this.paddingOf(predictions[at])),
+      ),
     );
     return [...(losses.length > 1 ? losses : []), ...metrics];
   }

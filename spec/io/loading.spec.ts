@@ -85,7 +85,8 @@ describe('loading a model', () => {
   it('gives the weights that were saved, even where they break a constraint', async () => {
     const layer = tf.layers.dense({ inputShape: [2], units: 1, useBias: false, kernelConstraint: 'nonNeg' });
     const [model, directory] = [tf.sequential({ layers: [layer] }), newPath()];
-    tf.tidy(() => model.weights[0].read().assign(tf.tensor([[-3], [4]])));
+    // As training without ketflow leaves them.
+    tf.tidy(() => tf.Variable.prototype.assign.call(model.weights[0].read(), tf.tensor([[-3], [4]])));
     await saveModel(model, directory);
     expect(outputOf(await loadModel(directory))).to.equal(37);
   });

@@ -124,6 +124,12 @@ export const FAULTS = {
     [() => penalty(tf.layers.timeDistributed({ layer: tf.sequential({ layers: [tf.layers.dense({ ...PENALISED, inputShape: [2] })] }) })), [2]],
     [() => penalty(...new Array(2).fill(tf.layers.dense({ ...PENALISED, units: 2 }))), [4]],
   ],
+  constraints: [[() => {
+    const layer = summing({ kernelConstraint: 'nonNeg' });
+    layer.apply(tf.ones([1, 1]));
+    tf.train.sgd(3).minimize(() => layer.apply(tf.ones([1, 1])).sum(), false, [layer.weights[0].read()]);
+    return layer.getWeights()[0];
+  }, [0]]],
   initializers: [
     [() => tf.sub(...[1, 2].map(() => tf.initializers.glorotNormal({ seed: 0 }).apply([1, 2]))), [0, 0]],
     // A bundle cannot replace the functions of tf.initializers.

@@ -21,6 +21,7 @@ const NO_LAYERS = [
   'earlyStopping',
 ];
 const OF_EVERY_LAYER = [
+  'activityRegularizer',
   'name',
   'inputShape',
   'batchInputShape',

@@ -22,7 +22,6 @@ const [SEQUENCE, IMAGE] = [
   [5, 4],
   [4, 5, 2],
 ];
-const ACTIVITY = { activityRegularizer: tf.regularizers.l2() };
 const FIRST = { dataFormat: 'channelsFirst' };
 const AFFINE = { kernel: 'kernel', bias: 'bias' };
 const SCALING = { gamma: 'gamma', beta: 'beta' };
@@ -75,15 +74,7 @@ const convolution = (shape, isTransposed, ...more) => ({
     ...more,
   ],
   weights: AFFINE,
-  refused: [
-    ACTIVITY,
-    FIRST,
-    { kernelConstraint: 'nonNeg' },
-    { biasConstraint: 'nonNeg' },
-    { outputPadding: 1 },
-    { axes: 3 },
-    { transposed: !isTransposed },
-  ],
+  refused: [FIRST, { outputPadding: 1 }, { axes: 3 }, { transposed: !isTransposed }],
 });
 const OUTPUT_PADDING = { strides: 2, padding: 1, outputPadding: 1 };
 
@@ -97,7 +88,7 @@ const recurrent = (kind, { changes = [], same = [], elsewhere = [] } = {}) => ({
   changes: [...SEQUENCE_CHANGES, { activation: 'softsign' }, { useBias: false }, ...changes],
   same: [{ dropout: 0.5, recurrentDropout: 0.5 }, ...same],
   weights: { ...AFFINE, recurrent: 'recurrent_kernel' },
-  refused: [ACTIVITY, { dropout: 1 }, { recurrentDropout: -0.1 }, { cell: tf.layers.lstmCell({ units: 1 }) }],
+  refused: [{ dropout: 1 }, { recurrentDropout: -0.1 }, { cell: tf.layers.lstmCell({ units: 1 }) }],
   elsewhere: ['stateful', 'dropoutFunc', 'inputDim', 'inputLength', 'unroll', ...elsewhere],
 });
 const SIGMOID = { recurrentActivation: 'sigmoid' };
@@ -124,7 +115,6 @@ export const TABLE = {
     right: plain.dense,
     changes: [{ units: 3 }, { useBias: false }, ...activations('relu', 'elu', 'sigmoid', 'softmax')],
     weights: AFFINE,
-    refused: [ACTIVITY],
     elsewhere: ['inputDim'],
   },
   embedding: {
@@ -135,7 +125,7 @@ export const TABLE = {
     changes: [{ outputDim: 3 }],
     same: [{ maskZero: true }, { inputLength: 3 }, { dtype: 'int32' }],
     weights: { embeddings: 'embeddings' },
-    refused: [ACTIVITY, { inputLength: 2 }],
+    refused: [{ inputLength: 2 }],
   },
   masking: {
     shape: [6, 1],
@@ -222,7 +212,6 @@ export const TABLE = {
     right: plain.layerNormalization,
     changes: [...NORMALIZING, { axis: [-2, -1] }],
     weights: SCALING,
-    refused: [{ gammaConstraint: 'nonNeg' }, { betaConstraint: 'nonNeg' }],
   },
   groupNormalization: {
     shape: SEQUENCE,

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { setup } from 'ketflow';
 import * as layers from 'ketflow/layers';
 import { expectClose, numbers } from '../../support/assertions.js';
+import { warningsOf } from '../../support/warnings.js';
 import { array, momentsOf, sum } from './arithmetic.js';
 import { Chain, modelOf, nameOf, reloaded, scattered, scatterWeights, tensorOf, trainOnce } from './models.js';
 import { layerOf, TABLE } from './table.js';
@@ -192,6 +193,47 @@ describe('the options of weights have their effect, also after loading', () => {
       layer: tf.layers.dense({ units: 1, useBias: false, weights: [weights[0]] }),
     });
     expectClose(modelOf(each, [2, 1]).getWeights(), [2]);
+  });
+});
+
+describe('activityRegularizer', () => {
+  const activityRegularizer = tf.regularizers.l2({ l2: 0.25 });
+  const penaltyOf = (...outputs) => (0.25 * sum(numbers(outputs).map((value) => value ** 2))) / outputs[0].shape[0];
+
+  for (const name of Object.keys(TABLE).filter((own) => !TABLE[own].inputs)) {
+    for (const place of ['gru', 'quantumLstm'].includes(name) ? placesOf(name) : ['alone']) {
+      it(`adds the penalty of a mean sample of ${name} ${place}, also after loading`, async () => {
+        const { model, x } = placed(name, place, { activityRegularizer });
+        for (const own of [layers.sequential({ layers: [await reloaded(model)] }), model]) {
+          own.compile({ optimizer: 'sgd', loss: (_, y) => y.mul(0) });
+          const y = own.predict(x);
+          expectClose(own.evaluate(x, y), penaltyOf(y));
+        }
+      });
+    }
+  }
+
+  for (const make of [layers.sequential, tf.sequential]) {
+    it('moves the weights, and leaks nothing', async () => {
+      const net = make({
+        layers: [
+          layers.dense({ inputShape: [1], units: 1, useBias: false, kernelInitializer: 'ones', activityRegularizer }),
+        ],
+      });
+      const x = tf.tensor([[1], [3]]);
+      net.compile({ optimizer: tf.train.sgd(0.1), loss: 'meanSquaredError' });
+      const before = tf.memory().numTensors;
+      expectClose(await net.trainOnBatch(x, x), 0.25 * 5);
+      expect(tf.memory().numTensors).to.equal(before);
+      expectClose(net.getWeights(), [1 - 0.1 * 0.5 * 5]);
+    });
+  }
+
+  it('says that it does not reach a loop of your own', async () => {
+    const heard = await warningsOf(() =>
+      layers.reLU({ activityRegularizer }).apply(tf.ones([1, 1]), { training: true }),
+    );
+    expect(heard.join()).to.include('activityRegularizer acts in fit');
   });
 });
 

@@ -1,6 +1,7 @@
 /** A plain tfjs model may be given a loss, a checkpoint or a group of ketflow's, which tfjs's own loop cannot serve. */
 import * as tf from '@tensorflow/tfjs';
 import { processWide } from '../../support/process-wide.js';
+import { warn } from '../../support/warnings.js';
 
 const METHODS = ['fit', 'fitDataset', 'evaluate', 'evaluateDataset', 'trainOnBatch'] as const;
 
@@ -15,14 +16,26 @@ export function offerTrainer(offered: Trainer): void {
   trainers.set(tf.LayersModel, [...(trainers.get(tf.LayersModel) ?? []), offered]);
 }
 
+function warnIfIgnored(who: string, options: unknown, key: string): void {
+  if ((options as Record<string, unknown> | undefined)?.[key] != null)
+    warn(who, `a plain tfjs model ignores ${key}; make the model with sequential or model of 'ketflow/layers'`);
+}
+
 /** Every other call stays tfjs's. */
 export function handOverWhereNeeded(): void {
   const { prototype } = tf.LayersModel;
+  const { compile } = prototype;
+  prototype.compile = function (this: tf.LayersModel, args): void {
+    warnIfIgnored('compile', args, 'lossWeights');
+    compile.call(this, args);
+  };
   for (const name of METHODS) {
     const stock = prototype[name] as (...args: unknown[]) => never;
     prototype[name] = function (this: tf.LayersModel, ...args: never[]): never {
       const trainer = trainers.get(tf.LayersModel)?.find((offered) => offered.isNeeded(this, args));
-      return trainer ? (trainer[name](this, ...args) as never) : stock.apply(this, args);
+      if (trainer) return trainer[name](this, ...args) as never;
+      warnIfIgnored(name, args.at(-1), 'seed');
+      return stock.apply(this, args);
     };
   }
 }

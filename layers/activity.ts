@@ -1,0 +1,42 @@
+/** Penalties on what a layer gives. tfjs throws for an `activityRegularizer`, or drops it. */
+import * as tf from '@tensorflow/tfjs';
+import { processWide } from '../src/support/process-wide.js';
+import { warn } from '../src/support/warnings.js';
+import { isTraining, tensorsOf } from './arguments.js';
+import { type Regularizer, storedForm } from './weight-options.js';
+
+const penalized = processWide<tf.layers.Layer, true>('layers with activity penalties');
+/** The penalties so far of the forward pass that is running. */
+const gathered = processWide<object, tf.Scalar[] | undefined>('activity penalties');
+
+export function hasActivityPenalty(layer: tf.layers.Layer): boolean {
+  return penalized.has(layer);
+}
+
+/** Wraps `call`, since `bidirectional` runs its layers without `apply`. As in Keras, the penalty is that of a mean sample. */
+export function penalizeActivity(layer: tf.layers.Layer, regularizer: Regularizer): void {
+  const [call, getConfig] = [layer.call.bind(layer), layer.getConfig.bind(layer)];
+  penalized.set(layer, true);
+  layer.getConfig = () => ({ ...getConfig(), activityRegularizer: storedForm(regularizer) });
+  layer.call = (inputs, options) => {
+    const [outputs, penalties] = [call(inputs, options), gathered.get(tf.LayersModel)];
+    const penaltyOf = (output: tf.Tensor): tf.Scalar => tf.div(regularizer.apply(output), output.shape[0]);
+    if (penalties) penalties.push(...tf.tidy(() => tensorsOf(outputs).map(penaltyOf)).map(tf.keep));
+    else if (isTraining(options))
+      warn(layer.name, 'activityRegularizer acts in fit and trainOnBatch; in a loop of your own, add its penalty');
+    return outputs;
+  };
+}
+
+/** What a forward pass gives, and the penalties of the layers that it ran. */
+export function withActivityPenalties<Result>(forward: () => Result): [Result, tf.Scalar[]] {
+  const outer = gathered.get(tf.LayersModel);
+  const penalties: tf.Scalar[] = [];
+  gathered.set(tf.LayersModel, penalties);
+  try {
+    return [forward(), penalties.map((penalty) => tf.clone(penalty))];
+  } finally {
+    gathered.set(tf.LayersModel, outer);
+    tf.dispose(penalties);
+  }
+}
