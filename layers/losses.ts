@@ -17,10 +17,13 @@ import {
   VALUES,
 } from './models/loss-rules.js';
 
-/** Labels may also be a list. As a method's type, it lets a variable that holds one of ours take any `Loss`. */
-type OwnLoss = {
+/** As a method's type, it lets a variable that holds one of our losses take any `Loss`. */
+type AsMethod = {
   of(yTrue: tf.Tensor | ArrayLike<Label> | ArrayLike<ArrayLike<Label>>, yPred: tf.Tensor): tf.Tensor;
 }['of'];
+
+/** Labels may also be a list. An interface, since declaration files would spell an alias out as a plain function. */
+interface OwnLoss extends AsMethod {}
 
 /** Whether the labels are one distribution for all samples. With as many samples as classes, whole numbers are indices. */
 function isSharedRow(who: string, yTrue: tf.Tensor, yPred: tf.Tensor): boolean {
