@@ -184,7 +184,8 @@ export class QuantumLayer extends Layer {
       ...options,
       ...(options.noise && { noise: NoiseModel.fromJSON(options.noise as never) }),
       // A model must open on machines other than the one that saved it.
-      ...(options.engine === 'native' && obstacleTo('native') && { engine: 'auto' }),
+      ...((options.engine === 'native' || options.engine === 'gpu') &&
+        obstacleTo(options.engine) && { engine: 'auto' }),
       circuit: Circuit.fromJSON(stored.circuit as never),
       measurement: readMeasurement('QuantumLayer', stored.measurement),
     });

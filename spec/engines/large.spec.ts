@@ -50,7 +50,9 @@ onEveryEngine('large jobs', (engine) => {
     [16, 1],
     [19, 1],
   ]) {
-    it(`${qubits} qubits and ${rows} samples give the same bits on any number of threads`, () => {
+    it(`${qubits} qubits and ${rows} samples give the same bits on any number of threads`, function () {
+      // In software, a GPU takes minutes for the largest.
+      if (engine === 'gpu' && qubits > 16) this.skip();
       const [circuit, values] = [layered(qubits), valuesFor(qubits, rows)];
       for (const measurement of [expval(['Z0 Z7', `X1 Y${qubits - 1} + 0.5 X8`]), probs([qubits - 1, 2, 6])]) {
         const upstream = range(rows * qnode(circuit, measurement).outputShape[0]).map(Math.cos);

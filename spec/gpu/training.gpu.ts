@@ -1,4 +1,4 @@
-/** `npm run test:gpu`: the tensor engine and training on a real GPU backend, held against the CPU. */
+/** `npm run test:gpu`: training on a real GPU backend, held against the CPU. */
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { Circuit, expval, NoiseModel, probs, qnode, setup, state, variance } from 'ketflow';
@@ -100,8 +100,8 @@ describe('on the GPU', () => {
     if (gpu.backend === 'webgpu') tf.env().set('WEBGPU_CPU_FORWARD', false);
   });
 
-  it('takes the tensor engine', () => {
-    expect(gpu.engine).to.equal('tensor');
+  it('takes the gpu engine where tensors cannot be read synchronously', () => {
+    expect(gpu.engine === 'gpu').to.equal(gpu.backend === 'webgpu');
   });
 
   it('computes sines and cosines to float32 rounding', async () => {

@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs';
-import { obstacleTo } from '#internal/src/engines/choice.js';
+import { ENGINES, obstacleTo } from '#internal/src/engines/choice.js';
 import { nativeBuilds } from '#internal/src/engines/simd/native.js';
 import { wasmBuild } from '#internal/src/engines/simd/wasm.js';
 
-/** Runs a suite on each engine. One that cannot run here is a visible skip. */
+/** Runs a suite on each engine. One that cannot run here is a visible skip: `npm run test:gpu` starts a GPU for them. */
 export function onEveryEngine(title, suite) {
-  for (const engine of ['native', 'wasm', 'tensor']) {
+  for (const engine of ENGINES) {
     (obstacleTo(engine) ? describe.skip : describe)(`${title} on the ${engine} engine`, () => suite(engine));
   }
 }

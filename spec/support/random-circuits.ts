@@ -155,5 +155,5 @@ export function randomNoisyCases(sizes) {
 /** Seeded. KETFLOW_SPEC_SEED and KETFLOW_SPEC_RUNS (a multiplier) allow a wider search. */
 export function holds(property, runs) {
   const { KETFLOW_SPEC_SEED = 1, KETFLOW_SPEC_RUNS = 1 } = process.env;
-  fc.assert(property, { seed: Number(KETFLOW_SPEC_SEED), numRuns: runs * Number(KETFLOW_SPEC_RUNS) });
+  return fc.assert(property, { seed: Number(KETFLOW_SPEC_SEED), numRuns: runs * Number(KETFLOW_SPEC_RUNS) });
 }

@@ -1,29 +1,17 @@
 import * as tf from '@tensorflow/tfjs';
+import { loadDawn } from '../engines/gpu/device/dawn.js';
 import { nodeModule } from '../support/node.js';
 import { importOptional } from '../support/optional-package.js';
 import { activate } from './activate.js';
 
-interface Gpu {
-  requestAdapter(): Promise<unknown>;
-}
-
-interface Dawn {
-  create(flags: string[]): Gpu;
-  globals: object;
-}
-
-const host = globalThis as { navigator?: { gpu?: Gpu } };
-
-/** Gives Node the `navigator.gpu` of a browser, which is where tfjs looks. */
-async function installDawn(): Promise<void> {
-  const { create, globals } = await importOptional<Dawn>('webgpu');
-  Object.assign(globalThis, globals);
-  host.navigator ??= {};
-  host.navigator.gpu = create([]);
-}
+const host = globalThis as { navigator?: { gpu?: GPU } };
 
 export async function startWebGpu(): Promise<void> {
-  if (nodeModule && !host.navigator?.gpu) await installDawn();
+  if (nodeModule && !host.navigator?.gpu) {
+    // tfjs looks where a browser has it.
+    host.navigator ??= {};
+    host.navigator.gpu = await loadDawn();
+  }
   if (!(await host.navigator?.gpu?.requestAdapter())) throw new Error('WebGPU finds no adapter');
   if (nodeModule && !tf.findBackendFactory('webgpu')) await importOptional('@tensorflow/tfjs-backend-webgpu');
   await activate('webgpu');

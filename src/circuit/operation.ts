@@ -56,7 +56,7 @@ export interface BranchOperation {
 }
 
 /** Wide enough for amplitudes that were normalised in float32. */
-const NORM_TOLERANCE = 1e-4;
+export const NORM_TOLERANCE = 1e-4;
 
 /** Why amplitudes with this norm cannot be prepared, if they cannot. */
 export function normFault(norm: number, normalize: boolean): string | undefined {

@@ -1,5 +1,6 @@
-import * as tf from '@tensorflow/tfjs';
-import { isGpuBackend } from '../tfjs/device.js';
+import { explainGpuBeside, gpuEvaluator, gpuWins, isGpuBeside, useGpuBeside } from './gpu/beside.js';
+import { stepTime } from './gpu/crossover.js';
+import { SharedLink } from './gpu/device/shared-link.js';
 import { planOf } from './plan/plan.js';
 import type { AdjointEvaluator, Routine } from './routine.js';
 import type { Build, Precision } from './simd/build.js';
@@ -8,9 +9,11 @@ import { nativeBuilds } from './simd/native.js';
 import { threadLimit } from './simd/threads.js';
 import { wasmBuild } from './simd/wasm.js';
 
-export const ENGINES = ['native', 'wasm', 'tensor'] as const;
+export const ENGINES = ['native', 'wasm', 'tensor', 'gpu'] as const;
 export type Engine = (typeof ENGINES)[number];
-export type SimdEngine = Exclude<Engine, 'tensor'>;
+export type SimdEngine = 'native' | 'wasm';
+
+const NO_GPU = "start it first, with setup({ gpu: true }) in Node or setup({ backend: 'webgpu' })";
 
 const loaded = new Map<SimdEngine, Build | Error>();
 
@@ -29,38 +32,57 @@ function load(engine: SimdEngine): Build | Error {
 
 /** Why the engine cannot run here, if it cannot. */
 export function obstacleTo(engine: Engine): string | undefined {
+  if (engine === 'gpu') return SharedLink.current() || isGpuBeside() ? undefined : NO_GPU;
   const result = engine === 'tensor' ? undefined : load(engine);
   return result instanceof Error ? result.message : undefined;
 }
 
 export function buildOf(who: string, engine: SimdEngine): Build {
-  const result = load(engine);
-  if (result instanceof Error) throw new Error(`${who}: the ${engine} engine is not available: ${result.message}`);
-  return result;
+  checkAvailable(who, engine);
+  return load(engine) as Build;
 }
 
 export function fastestSimdEngine(): SimdEngine {
   return obstacleTo('native') ? 'wasm' : 'native';
 }
 
-/** What `engine: 'auto'` stands for now. */
-export function automaticEngine(): Engine {
+export function checkAvailable(who: string, engine: Engine): void {
+  const obstacle = obstacleTo(engine);
+  if (obstacle) throw new Error(`${who}: the ${engine} engine is not available: ${obstacle}`);
+}
+
+/** Starts a GPU beside the backend, and times it against the CPU. */
+export function startGpuBeside(): void {
+  useGpuBeside((routine, engine) =>
+    stepTime(
+      routine,
+      engine === 'gpu' ? gpuEvaluator('setup', routine) : simdEvaluator('setup', routine, { precision: 'float32' }),
+    ),
+  );
+}
+
+/** What `engine: 'auto'` stands for now: for this many rows of a routine, or else for a small job. */
+export function automaticEngine(routine?: Routine, rows = 1): Engine {
+  // Tensors there cannot be read without waiting.
+  if (SharedLink.current()) return 'gpu';
+  if (routine && gpuWins(routine, rows)) return 'gpu';
   const simd = fastestSimdEngine();
-  return isGpuBackend() || obstacleTo(simd) ? 'tensor' : simd;
+  return obstacleTo(simd) ? 'tensor' : simd;
 }
 
 export function explainAutomaticEngine(): string {
-  const engine = automaticEngine();
-  if (isGpuBackend()) return `the ${tf.getBackend()} backend keeps tensors on a GPU`;
+  const shared = SharedLink.current();
+  if (shared)
+    return `the webgpu backend keeps tensors on ${shared.facts.name}${shared.facts.software ? ', a GPU in software' : ''}`;
+  const engine = automaticEngine() as SimdEngine | 'tensor';
   const passedOver = ENGINES.slice(0, ENGINES.indexOf(engine)).map(
     (other) => `the ${other} engine is not available: ${obstacleTo(other)}`,
   );
-  if (engine === 'tensor') return passedOver.join('; ');
+  const others = [...passedOver, ...explainGpuBeside()];
+  if (engine === 'tensor') return others.join('; ');
   const { variant, threaded } = buildOf('setup', engine);
   const threads = threaded ? threadLimit('setup') : 1;
-  return [`${variant} vectors on ${threads === 1 ? 'one thread' : `up to ${threads} threads`}`, ...passedOver].join(
-    '; ',
-  );
+  return [`${variant} vectors on ${threads === 1 ? 'one thread' : `up to ${threads} threads`}`, ...others].join('; ');
 }
 
 export interface SimdChoice {

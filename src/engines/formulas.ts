@@ -4,6 +4,7 @@ import { readValue, requiredValue, type Values } from '../circuit/expressions/va
 import { type BatchValue, Worksheet } from '../circuit/expressions/worksheet.js';
 import { checkRecord } from '../support/checks.js';
 import type { Lowered } from './lower.js';
+import { angleColumns } from './routine.js';
 
 /** A formula came to NaN or an infinity. To a minimizer that is a cost which is not finite, and no mistake of its caller. */
 export class NotFiniteError extends RangeError {}
@@ -14,15 +15,22 @@ export class Formulas {
 
   constructor(
     private readonly who: string,
-    private readonly columns: readonly Scalar[],
+    readonly columns: readonly Scalar[],
     private readonly lowered: Pick<Lowered, 'checks' | 'routine'>,
     declared: readonly ParameterArray[],
   ) {
-    const angles = lowered.routine.instructions.flatMap((step) =>
-      step.kind === 'rotation' ? (step.angle.index ?? []) : [],
-    );
+    const angles = angleColumns(lowered.routine);
     const caveats = lowered.checks.flatMap(({ columns: [column], caveat }) => (caveat ? [{ column, caveat }] : []));
     this.worksheet = new Worksheet(who, columns, declared, { angles, caveats });
+  }
+
+  /** For a device that cannot run the checks: the columns, followed by formulas that are negative where a check would fail. */
+  withMargins(): Worksheet {
+    const margins = this.lowered.checks.flatMap((check) => check.margins ?? []);
+    const { arrays, notes } = this.worksheet;
+    return margins.length === 0
+      ? this.worksheet
+      : new Worksheet(this.who, [...this.columns, ...margins], arrays, notes);
   }
 
   /** A user's values for one sample, in the order of the worksheet's arrays. */

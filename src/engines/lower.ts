@@ -6,7 +6,7 @@ import { compute, type Scalar } from '../circuit/expressions/expression.js';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
 import { type EmbeddingValues, withSmoothEmbeddings } from '../circuit/gates/smooth-embedding.js';
 import { radians, reducedAngle, type Step, withControls } from '../circuit/gates/steps.js';
-import { type GateOperation, normFault, type PrepareOperation } from '../circuit/operation.js';
+import { type GateOperation, NORM_TOLERANCE, normFault, type PrepareOperation } from '../circuit/operation.js';
 import { plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
@@ -29,6 +29,8 @@ const IMPRECISE_GRADIENT =
 export interface ValueCheck {
   readonly subject: string;
   readonly columns: readonly number[];
+  /** The same check as formulas that must not be negative. Without them, a fault makes some column NaN. */
+  readonly margins?: readonly Scalar[];
   fault(...values: number[]): string | undefined;
   /** What a gradient warns of where the first column is not 0. */
   readonly caveat?: string;
@@ -73,10 +75,15 @@ class Lowering {
 
   channel({ channel, strengths, qubits, required = new Map() }: ConditionalChannel): ChannelStep {
     if (strengths.some((strength) => typeof strength !== 'number')) {
-      this.check(`${channel.name}(${strengths.join(', ')})`, strengths, (...values) => {
-        const fault = channel.fault(...values);
-        return fault && `${fault}; to keep a trained strength within 0 and 1, write it as w.sin().pow(2)`;
-      });
+      this.check(
+        `${channel.name}(${strengths.join(', ')})`,
+        strengths,
+        (...values) => {
+          const fault = channel.fault(...values);
+          return fault && `${fault}; to keep a trained strength within 0 and 1, write it as w.sin().pow(2)`;
+        },
+        { margins: channel.margins?.(...strengths) },
+      );
     }
     const all = channel.terms(...strengths);
     const value = [...required.values()].reduce((sum, bit, place) => sum + (bit << place), 0);
@@ -97,12 +104,14 @@ class Lowering {
   }
 
   watch({ unit, isPartial }: EmbeddingValues): void {
-    this.check('the amplitude embedding', [unit], (value) => normFault(value, true));
+    this.check('the amplitude embedding', [unit], (value) => normFault(value, true), {
+      margins: [compute('sub', compute('below', 0, unit), 1)],
+    });
     this.warnWhere(isPartial, PARTIAL_GRADIENT);
   }
 
   warnWhere(applies: Scalar, caveat: string): void {
-    if (applies !== 0) this.check('the amplitude embedding', [applies], () => undefined, caveat);
+    if (applies !== 0) this.check('the amplitude embedding', [applies], () => undefined, { caveat });
   }
 
   /** Renumbers the columns so far, those without inputs first: a batch has these only once. */
@@ -146,15 +155,27 @@ class Lowering {
     const unit = normalize ? peakOf(amplitudes) : 1;
     const scaled = unit === 1 ? amplitudes : amplitudes.map((one) => (one === 0 ? 0 : compute('div', one, unit)));
     const squares = sumOf(scaled.map((amplitude) => times(amplitude, amplitude)));
-    this.check('the amplitude embedding', [unit, squares], (factor, sum) =>
-      normFault(factor && factor * Math.sqrt(sum), normalize),
+    this.check(
+      'the amplitude embedding',
+      [unit, squares],
+      (factor, sum) => normFault(factor && factor * Math.sqrt(sum), normalize),
+      {
+        margins: normalize
+          ? []
+          : [compute('sub', 1 + NORM_TOLERANCE, squares), compute('sub', squares, 1 - NORM_TOLERANCE)],
+      },
     );
     const scale = normalize ? compute('div', 1, compute('sqrt', squares)) : 1;
     return scaled.map((amplitude) => times(amplitude, scale));
   }
 
-  private check(subject: string, values: readonly Scalar[], fault: ValueCheck['fault'], caveat?: string): void {
-    this.checks.push({ subject, columns: values.map((value) => this.columnFor(value)), fault, caveat });
+  private check(
+    subject: string,
+    values: readonly Scalar[],
+    fault: ValueCheck['fault'],
+    more: Pick<ValueCheck, 'caveat' | 'margins'>,
+  ): void {
+    this.checks.push({ subject, columns: values.map((value) => this.columnFor(value)), fault, ...more });
   }
 
   private columnFor(value: Scalar): number {

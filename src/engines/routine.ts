@@ -1,4 +1,4 @@
-import type { Step } from '../circuit/gates/steps.js';
+import { reducedAngle, type Step } from '../circuit/gates/steps.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import { plural } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
@@ -82,4 +82,23 @@ export interface Evaluator {
 export interface AdjointEvaluator extends Evaluator {
   /** The gradient of Σ upstream · outputs for every input column, by the adjoint method. */
   pullBack(inputs: Rows, upstream: Float64Array): Float64Array;
+}
+
+/** The input columns that are angles. */
+export function angleColumns({ instructions }: Routine): number[] {
+  return instructions.flatMap((step) => (step.kind === 'rotation' ? (step.angle.index ?? []) : []));
+}
+
+/** A table in float32. Whole periods of 4π leave the `angles` first, or a large one would round away what is added to it. */
+export function inFloat32(table: Float64Array, width: number, angles: Iterable<number>): Float32Array {
+  const result = new Float32Array(table);
+  for (const column of angles) {
+    for (let at = column; at < table.length; at += width) result[at] = reducedAngle(table[at], 4 * Math.PI);
+  }
+  return result;
+}
+
+/** The bits of an amplitude's index. */
+export function stateBits({ qubits, mixed }: Pick<Routine, 'qubits' | 'mixed'>): number {
+  return (mixed ? 2 : 1) * qubits;
 }

@@ -10,7 +10,7 @@ import { type Evaluator, extended, type Read, type Routine, readWidth } from './
 import { drawCounts, misread, totalOf } from './sampling.js';
 
 /** A total this close to 1 is taken as 1, so that estimates are whole counts divided by the shots. */
-const ROUNDING = 1e-4;
+export const ROUNDING = 1e-4;
 
 export interface Sampling {
   readonly shots: number;
@@ -19,12 +19,14 @@ export interface Sampling {
 }
 
 /** One measurement basis. Its shots estimate every word that it has, or else the probabilities themselves. */
-interface Setting {
+export interface Setting {
   readonly basis: PauliWord;
   readonly words?: readonly { readonly column: number; readonly mask: number }[];
 }
 
-function settingsFor(read: Exclude<Read, { kind: 'amplitudes' }>): Setting[] {
+export type SampledRead = Exclude<Read, { kind: 'amplitudes' }>;
+
+function settingsFor(read: SampledRead): Setting[] {
   if (read.kind === 'probabilities') return [{ basis: { qubits: read.qubits, axes: 'Z'.repeat(read.qubits.length) } }];
   return qubitWiseGroups(read.words).map(({ basis, members }) => ({
     basis,
@@ -44,6 +46,20 @@ function basisChange({ qubits, axes }: PauliWord, direction: 1 | -1): Step[] {
   });
 }
 
+/** The routine that reads the probabilities of each setting in turn. `width` counts the estimates that follow from them. */
+export function measuring(
+  unread: Routine,
+  read: SampledRead,
+): { settings: Setting[]; routine: Routine; width: number } {
+  const settings = settingsFor(read);
+  const reads = settings.flatMap(({ basis }): (Step | Read)[] => [
+    ...basisChange(basis, 1),
+    { kind: 'probabilities', qubits: basis.qubits },
+    ...basisChange(basis, -1),
+  ]);
+  return { settings, routine: extended(unread, reads), width: readWidth(read, unread) };
+}
+
 /** Estimates a read from shots. The state is simulated once, and every qubit-wise commuting group gets `shots` shots. */
 export class ShotEvaluator implements Evaluator {
   private readonly settings: readonly Setting[];
@@ -53,20 +69,11 @@ export class ShotEvaluator implements Evaluator {
 
   constructor(
     unread: Routine,
-    read: Exclude<Read, { kind: 'amplitudes' }>,
+    read: SampledRead,
     evaluatorOf: (routine: Routine) => Evaluator,
     private readonly sampling: Sampling,
   ) {
-    this.settings = settingsFor(read);
-    this.width = readWidth(read, unread);
-    this.routine = extended(
-      unread,
-      this.settings.flatMap(({ basis }): (Step | Read)[] => [
-        ...basisChange(basis, 1),
-        { kind: 'probabilities', qubits: basis.qubits },
-        ...basisChange(basis, -1),
-      ]),
-    );
+    ({ settings: this.settings, routine: this.routine, width: this.width } = measuring(unread, read));
     this.exact = evaluatorOf(this.routine);
   }
 

@@ -1,6 +1,7 @@
 import type { Circuit } from '../circuit/circuit.js';
 import type { Table } from '../circuit/samples.js';
 import { fastestSimdEngine } from '../engines/choice.js';
+import type { Routine } from '../engines/routine.js';
 import type { Precision } from '../engines/simd/build.js';
 import type { Measurement } from '../operators/measurement.js';
 import { compileQuery } from '../qnode/on-numbers.js';
@@ -11,6 +12,7 @@ import type { Weights } from './comparison.js';
 
 export interface Running extends Pick<QNodeOptions, 'shots' | 'seed' | 'noise' | 'threads' | 'engine'> {
   readonly precision: Precision;
+  readonly onGpu: boolean;
   /** In place of the seed's stream. */
   readonly random?: Random;
 }
@@ -26,15 +28,20 @@ export function simdEngineOf({ engine }: Running): 'native' | 'wasm' {
 }
 
 /** A measurement of a circuit as a function of plain numbers by name. */
-export function circuitRun(who: string, circuit: Circuit, measurement: Measurement, running: Running): CircuitRun {
+export function circuitRun(
+  who: string,
+  circuit: Circuit,
+  measurement: Measurement,
+  running: Running,
+): { run: CircuitRun; routine: Routine } {
   const query = new Query(who, circuit, measurement, running);
   const compiled = compileQuery(
     query,
-    simdEngineOf(running),
+    running.onGpu ? 'gpu' : simdEngineOf(running),
     settingsOf(query, running, running.random),
     running.precision,
   );
-  return (inputs, weights, forGradient) => {
+  const run: CircuitRun = (inputs, weights, forGradient) => {
     const values = query.arrays.map(({ name, role }) =>
       role === 'input' ? { data: inputs[name].data, shared: false } : { data: weights[name], shared: true },
     );
@@ -53,4 +60,5 @@ export function circuitRun(who: string, circuit: Circuit, measurement: Measureme
       },
     };
   };
+  return { run, routine: query.unread };
 }

@@ -1,5 +1,5 @@
-import type * as tf from '@tensorflow/tfjs';
 import type { Table } from '../circuit/samples.js';
+import type { Routine } from '../engines/routine.js';
 import type { Reals } from '../engines/simd/overlaps.js';
 
 /** Each weight's numbers, by name. */
@@ -23,10 +23,15 @@ export interface Comparison {
   readonly width: number;
   /** How many samples of each side to compare at once, where that is less than memory allows. */
   readonly blockSize: number;
+  /** The circuit that runs for each sample or pair, by which to choose an engine. */
+  readonly routine: Routine;
   embed(samples: Table, weights: Weights, forGradient: boolean): Embedded;
   compare(rows: Table, columns: Table, weights: Weights, forGradient: boolean): Compared;
-  /** The same in tfjs ops, for a GPU, where the kernel has such a form. */
-  onTensors?(x: tf.Tensor, y: tf.Tensor, weights: Readonly<Record<string, tf.Tensor>>): tf.Tensor;
+}
+
+/** The `embed` of a comparison that takes the samples themselves. */
+export function unchanged(samples: Table): Embedded {
+  return { ...samples, pullBack: (upstream) => ({ samples: upstream, weights: {} }) };
 }
 
 export function addWeights(parts: readonly (Weights | undefined)[]): Weights {

@@ -1,24 +1,27 @@
 /** The three ways to compare samples. */
-import * as tf from '@tensorflow/tfjs';
 import type { Circuit } from '../circuit/circuit.js';
 import { substitute } from '../circuit/expressions/algebra.js';
+import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { input } from '../circuit/expressions/parameters.js';
 import { pickRows, rowOf, soleInput, type Table } from '../circuit/samples.js';
 import { withMappedScalars } from '../circuit/transforms.js';
 import { buildOf } from '../engines/choice.js';
 import { Overlaps } from '../engines/simd/overlaps.js';
 import { threadLimit } from '../engines/simd/threads.js';
-import { ComplexTensor } from '../engines/tensor/complex-tensor.js';
 import { expval, type Measurement, probs, state } from '../operators/measurement.js';
-import { createQNode } from '../qnode/qnode.js';
 import { range, unusedName } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
 import { circuitRun, type Running, simdEngineOf } from './circuit-run.js';
-import { addWeights, type Compared, type Comparison, transposed, type Weights } from './comparison.js';
+import { addWeights, type Compared, type Comparison, transposed, unchanged, type Weights } from './comparison.js';
 
-function embedding(who: string, circuit: Circuit, measurement: Measurement, running: Running): Comparison['embed'] {
-  const [{ name }, run] = [soleInput(who, circuit), circuitRun(who, circuit, measurement, running)];
-  return (samples, weights, forGradient) => {
+function embedding(
+  who: string,
+  circuit: Circuit,
+  measurement: Measurement,
+  running: Running,
+): Pick<Comparison, 'embed' | 'routine'> {
+  const [{ name }, { run, routine }] = [soleInput(who, circuit), circuitRun(who, circuit, measurement, running)];
+  const embed: Comparison['embed'] = (samples, weights, forGradient) => {
     const { outputs, pullBack } = run({ [name]: samples }, weights, forGradient);
     return {
       data: outputs,
@@ -29,24 +32,7 @@ function embedding(who: string, circuit: Circuit, measurement: Measurement, runn
       },
     };
   };
-}
-
-function tensorForm(
-  who: string,
-  circuit: Circuit,
-  measurement: Measurement,
-  { noise }: Running,
-  compare: (a: tf.Tensor, b: tf.Tensor) => tf.Tensor,
-): Comparison['onTensors'] {
-  const [{ name, shape }, f] = [
-    soleInput(who, circuit),
-    createQNode(who, circuit, measurement, { engine: 'tensor', noise }),
-  ];
-  return (x, y, weights) => {
-    const embed = (samples: tf.Tensor): tf.Tensor => f({ ...weights, [name]: tf.reshape(samples, [-1, ...shape]) });
-    const rows = embed(x);
-    return compare(rows, y === x ? rows : embed(y));
-  };
+  return { embed, routine };
 }
 
 /** |⟨ψ(x)|ψ(y)⟩|² from the states. */
@@ -57,10 +43,11 @@ export function byOverlaps(who: string, circuit: Circuit, running: Running): Com
     running.precision,
     threadLimit(who, running.threads),
   );
-  const embedStates = embedding(who, circuit, state(), running);
+  const { embed: embedStates, routine } = embedding(who, circuit, state(), running);
   return {
     width: 2 * 2 ** circuit.qubits,
     blockSize: 2048,
+    routine,
     // The overlaps take the engine's memory, so keeping the final states there would be in vain.
     embed: (samples, weights) => embedStates(samples, weights, false),
     compare: (rows, columns, _weights, forGradient) => ({
@@ -74,9 +61,6 @@ export function byOverlaps(who: string, circuit: Circuit, running: Running): Com
         };
       },
     }),
-    onTensors: tensorForm(who, circuit, state(), running, (a, b) =>
-      ComplexTensor.fromPairs(a).conj().matMul(ComplexTensor.fromPairs(b), false, true).absSquare(),
-    ),
   };
 }
 
@@ -110,31 +94,37 @@ function compareFeatures(rows: Table, columns: Table, factor: number): Compared 
   return { matrix, pullBack };
 }
 
+export function blochVectors({ qubits }: Circuit): Measurement {
+  return expval(range(qubits).flatMap((qubit) => [...'XYZ'].map((axis) => axis + qubit)));
+}
+
 /** exp(−γ Σ ‖ρ_q(x) − ρ_q(y)‖²) over the qubits' reduced states. That squared norm is half the Bloch vectors'. */
 export function byProjections(who: string, circuit: Circuit, running: Running, gamma: number): Comparison {
-  const measurement = expval(range(circuit.qubits).flatMap((qubit) => [...'XYZ'].map((axis) => axis + qubit)));
-  const squares = (a: tf.Tensor): tf.Tensor => tf.sum(tf.square(a), 1, true);
-  const gaussian = (a: tf.Tensor, b: tf.Tensor): tf.Tensor =>
-    tf.exp(
-      tf.mul(tf.sub(tf.mul(tf.matMul(a, b, false, true), 2), tf.add(squares(a), tf.transpose(squares(b)))), gamma / 2),
-    );
   return {
     width: 3 * circuit.qubits,
     blockSize: 1024,
-    embed: embedding(who, circuit, measurement, running),
+    ...embedding(who, circuit, blochVectors(circuit), running),
     compare: (rows, columns) => compareFeatures(rows, columns, gamma / 2),
-    onTensors: running.shots ? undefined : tensorForm(who, circuit, measurement, running, gaussian),
   };
 }
 
-/** As hardware does it: the chance of reading all zeros after U(x) and then the inverse of U(y). Each pair is one circuit. */
-export function byInversion(who: string, circuit: Circuit, running: Running): Comparison {
+/** U(own) and then the inverse of U(other). */
+export function inversionTest(
+  who: string,
+  circuit: Circuit,
+): { test: Circuit; own: ParameterArray; other: ParameterArray } {
   const own = soleInput(who, circuit);
   const other = input(unusedName('other', [own, ...circuit.weights]), own.shape);
   const renamed = withMappedScalars(circuit.operations, (scalars) =>
     substitute(scalars, (array, index) => (array.name === own.name ? other.element(index) : undefined)),
   );
-  const run = circuitRun(who, circuit.copy().append(circuit.withOperations(who, renamed).inverse()), probs(), running);
+  return { test: circuit.copy().append(circuit.withOperations(who, renamed).inverse()), own, other };
+}
+
+/** As hardware does it: the chance of reading all zeros after U(x) and then the inverse of U(y). Each pair is one circuit. */
+export function byInversion(who: string, circuit: Circuit, running: Running): Comparison {
+  const { test, own, other } = inversionTest(who, circuit);
+  const { run, routine } = circuitRun(who, test, probs(), running);
   const outcomes = 2 ** circuit.qubits;
 
   function compare(rows: Table, columns: Table, weights: Weights): Compared {
@@ -196,7 +186,8 @@ export function byInversion(who: string, circuit: Circuit, running: Running): Co
   return {
     width: own.size,
     blockSize: 64,
-    embed: (samples) => ({ ...samples, pullBack: (upstream) => ({ samples: upstream, weights: {} }) }),
+    routine,
+    embed: unchanged,
     compare,
   };
 }

@@ -4,9 +4,10 @@ import { Circuit, checkCircuit } from '../circuit/circuit.js';
 import type { CircuitJson } from '../circuit/circuit-json.js';
 import { type Numbers, readNumbers, readValue, requiredValue, type Values } from '../circuit/expressions/values.js';
 import { checkSampleShape, readSamples, rowLists, soleInput, type Table } from '../circuit/samples.js';
-import { automaticEngine } from '../engines/choice.js';
+import { automaticEngine, type Engine } from '../engines/choice.js';
+import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import type { Precision } from '../engines/simd/build.js';
-import { firstOrderOnly, isRecording, withGradients } from '../qnode/autodiff.js';
+import { isRecording } from '../qnode/autodiff.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import { checkChoice, checkNumber, checkOptions, checkRecord, describe } from '../support/checks.js';
 import { openStored, type Stamp, type Stored } from '../support/format.js';
@@ -14,10 +15,12 @@ import { checkMemory } from '../support/memory.js';
 import { PROGRESS_OPTIONS, type ProgressOptions } from '../support/progress.js';
 import type { Random } from '../support/random.js';
 import { warn } from '../support/warnings.js';
-import { filledTensor, valuesOf } from '../tfjs/tensor-data.js';
 import { type Comparison, differentiate, type Weights } from './comparison.js';
 import { byInversion, byOverlaps, byProjections } from './comparisons.js';
+import { byGpuOverlaps } from './gpu-overlaps.js';
 import { blockedGram, checkGramSize } from './gram.js';
+import { matrixOfNumbers } from './matrix-of-numbers.js';
+import { inversionOnTensors, overlapsOnTensors, projectionsOnTensors, type TensorForm } from './tensor-forms.js';
 
 const STAMP = { format: 'ketflow-kernel', version: 1 };
 const KINDS = ['fidelity', 'projected'] as const;
@@ -45,7 +48,8 @@ export class QuantumKernel {
   readonly #kind: KernelJson['kind'];
   readonly #circuit: Circuit;
   readonly #options: KernelOptions & { gamma?: number };
-  readonly #comparisons: Partial<Record<Precision, Comparison>> = {};
+  readonly #comparisons: Partial<Record<Precision | 'gpu', Comparison>> = {};
+  readonly #tensorForms: Partial<Record<'tensor' | 'gpu', TensorForm>> = {};
 
   /** @internal */
   constructor(kind: KernelJson['kind'], circuit: Circuit, options: KernelOptions & { gamma?: number }) {
@@ -60,7 +64,7 @@ export class QuantumKernel {
     };
     const stray = Object.keys(this.weights).find((name) => !circuit.weights.some((array) => array.name === name));
     if (stray !== undefined) warn(this.#who, `the circuit has no weight ${describe(stray)}, so its value is not used`);
-    this.comparison('float32');
+    this.comparison('float32', false);
   }
 
   /** Takes what `toJSON` gave, its text or its bytes. */
@@ -107,25 +111,30 @@ export class QuantumKernel {
     const [rows, columns = rows] = sides.map(({ shape }, index) =>
       checkSampleShape(who, 'XY'[index], shape, this.features),
     );
-    const comparison = this.comparison('float32');
+    const { width, routine } = this.comparison('float32', false);
     checkGramSize(who, rows, columns, 12);
     checkMemory(
       who,
       `holding ${rows + (Y === undefined ? 0 : columns)} embedded samples (gram() works in blocks)`,
-      16 * comparison.width * (rows + columns),
+      16 * width * (rows + columns),
     );
-    const { engine = 'auto' } = this.#options;
-    if (!comparison.onTensors || (engine === 'auto' ? automaticEngine() : engine) !== 'tensor')
-      return this.#matrixOfNumbers(X, Y, [rows, columns]);
+    const { engine: asked = 'auto' } = this.#options;
+    const engine = asked === 'auto' ? automaticEngine(routine, this.mayBeIndefinite ? rows * columns : rows) : asked;
+    const onTensors = this.#tensorForm(engine);
+    if (!onTensors) {
+      const comparison = this.comparison('float32', engine === 'gpu');
+      const computed = differentiate(comparison, ...this.#read(X, Y), this.readWeights(), isRecording());
+      return matrixOfNumbers(who, [X, Y], this.weights, [rows, columns], computed);
+    }
     return tf.tidy(() => {
       const [x, y = x] = sides.map((side) =>
         side instanceof tf.Tensor ? side : tf.tensor(new Float32Array(side.data)),
       );
-      return comparison.onTensors?.(x, y, this.#options.weights as Record<string, tf.Tensor>) as tf.Tensor2D;
+      return onTensors(x, y, this.#options.weights as Record<string, tf.Tensor>) as tf.Tensor2D;
     });
   }
 
-  /** K(X, Y), or K(X, X), in float64 and in bounded memory. */
+  /** K(X, Y), or K(X, X), in bounded memory, and in float64 unless the engine is `gpu`. */
   async gram(X: Numbers, Y?: Numbers, options: ProgressOptions = {}): Promise<number[][]> {
     const [x, y] = this.#read(X, Y);
     return rowLists({ data: await this.gramOf(x, y, checkOptions('gram', options, PROGRESS_OPTIONS)), count: x.count });
@@ -189,17 +198,34 @@ export class QuantumKernel {
   }
 
   /** @internal */
-  comparison(precision: Precision): Comparison {
-    this.#comparisons[precision] ??= this.newComparison(precision);
-    return this.#comparisons[precision];
+  comparison(precision: Precision, onGpu = this.#options.engine === 'gpu'): Comparison {
+    const key = onGpu ? 'gpu' : precision;
+    this.#comparisons[key] ??= this.newComparison(precision, undefined, onGpu);
+    return this.#comparisons[key];
   }
 
   /** @internal With `random`, its shots come from there. */
-  newComparison(precision: Precision, random?: Random): Comparison {
+  newComparison(precision: Precision, random?: Random, onGpu = this.#options.engine === 'gpu'): Comparison {
     const { gamma, ...options } = this.#options;
-    const [who, circuit, running] = [this.#who, this.#circuit, { ...options, precision, random }];
+    const [who, circuit, running] = [this.#who, this.#circuit, { ...options, precision, random, onGpu }];
     if (gamma !== undefined) return byProjections(who, circuit, running, gamma);
-    return (this.mayBeIndefinite ? byInversion : byOverlaps)(who, circuit, running);
+    if (this.mayBeIndefinite) return byInversion(who, circuit, running);
+    return onGpu ? byGpuOverlaps(who, circuit) : byOverlaps(who, circuit, running);
+  }
+
+  /** For an engine that works on tfjs's own tensors. The tensor engine leaves measured kernels to the SIMD engines. */
+  #tensorForm(engine: Engine): TensorForm | undefined {
+    if (engine === 'tensor' ? this.sampled || this.mayBeIndefinite : engine !== 'gpu' || !SharedLink.current())
+      return undefined;
+    const { gamma, noise, shots, seed } = this.#options;
+    const [who, circuit, options] = [this.#who, this.#circuit, { engine, noise, shots, seed }];
+    const form = (): TensorForm =>
+      gamma === undefined
+        ? (this.mayBeIndefinite ? inversionOnTensors : overlapsOnTensors)(who, circuit, options)
+        : projectionsOnTensors(who, circuit, options, gamma);
+    const key = engine as 'tensor' | 'gpu';
+    this.#tensorForms[key] ??= form();
+    return this.#tensorForms[key];
   }
 
   get #who(): string {
@@ -211,39 +237,6 @@ export class QuantumKernel {
       readSamples(this.#who, 'X', X, this.features),
       Y === undefined ? undefined : readSamples(this.#who, 'Y', Y, this.features),
     ];
-  }
-
-  #matrixOfNumbers(X: Numbers, Y: Numbers | undefined, shape: [number, number]): tf.Tensor2D {
-    const given = [X, Y, ...Object.values(this.weights)];
-    const tracked = [...given.entries()].filter(
-      (entry): entry is [number, tf.Tensor] => entry[1] instanceof tf.Tensor && entry[1].dtype === 'float32',
-    );
-    const tensors = tracked.map(([, tensor]) => tensor);
-    const { matrix, pullBack } = differentiate(
-      this.comparison('float32'),
-      ...this.#read(X, Y),
-      this.readWeights(),
-      isRecording(),
-    );
-    return withGradients(
-      tensors,
-      () => filledTensor(shape, (values) => values.set(matrix)),
-      (upstream) => {
-        const { x, y, weights } = pullBack(valuesOf(upstream));
-        const gradients = [x, y, ...Object.keys(this.weights).map((name) => weights[name])];
-        return (input) => {
-          const [position, { shape: own, size }] = tracked[input];
-          if (position < 2 && gradients[position]?.some(Number.isNaN)) {
-            throw new RangeError(
-              `${this.#who}: the gradient for ${'XY'[position]} is NaN; with shots or noise, an amplitude embedding has none where two paired features are both 0`,
-            );
-          }
-          return firstOrderOnly(this.#who, [...tensors, upstream], () =>
-            tf.tensor(new Float32Array(gradients[position] ?? new Float64Array(size)), own),
-          );
-        };
-      },
-    ) as tf.Tensor2D;
   }
 }
 

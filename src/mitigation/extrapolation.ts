@@ -37,14 +37,19 @@ function interceptWeights(scales: readonly number[]): number[] {
   return scales.map((scale) => 1 / scales.length - (mean * (scale - mean)) / spread);
 }
 
+/** The value at 0 is this weighted sum of the values, or for an exponential, of their logarithms. */
+export function fitWeights(scales: readonly number[], extrapolation: Mitigation['extrapolation']): number[] {
+  const lagrange = (own: number): number =>
+    scales.reduce((product, scale) => (scale === own ? product : (product * scale) / (scale - own)), 1);
+  return extrapolation === 'richardson' ? scales.map(lagrange) : interceptWeights(scales);
+}
+
 /** From the values at the scales to the value at 0, and its slope for each of them. */
 export function extrapolator(
   scales: readonly number[],
   { extrapolation, asymptote }: Required<Mitigation>,
 ): (values: number[]) => { value: number; slopes: number[] } {
-  const lagrange = (own: number): number =>
-    scales.reduce((product, scale) => (scale === own ? product : (product * scale) / (scale - own)), 1);
-  const weights = extrapolation === 'richardson' ? scales.map(lagrange) : interceptWeights(scales);
+  const weights = fitWeights(scales, extrapolation);
   const weighted = (values: readonly number[]): number =>
     values.reduce((sum, value, index) => sum + weights[index] * value, 0);
   return (values) => {

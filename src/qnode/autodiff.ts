@@ -7,10 +7,10 @@ import { isRecording, runOp } from '../tfjs/tape/engine.js';
 
 export { isRecording };
 
-const OP_NAME = 'KetflowComputation';
+const [PLAIN_OP, SAVING_OP] = ['KetflowComputation', 'KetflowSavingComputation'];
 
 /** The gradient for each of the inputs, on demand. */
-export type GradientsOf = (upstream: tf.Tensor) => (input: number) => tf.Tensor;
+export type GradientsOf = (upstream: tf.Tensor, saved: readonly tf.Tensor[]) => (input: number) => tf.Tensor;
 
 interface Attributes {
   readonly compute: () => tf.Tensor;
@@ -18,35 +18,39 @@ interface Attributes {
   readonly inputCount: number;
 }
 
-function register(): void {
+function register(kernelName: string): void {
   const backendName = tf.getBackend();
-  if (!tf.getKernel(OP_NAME, backendName)) {
+  if (!tf.getKernel(kernelName, backendName)) {
     tf.registerKernel({
-      kernelName: OP_NAME,
+      kernelName,
       backendName,
       kernelFunc: ({ attrs }) => tf.tidy((attrs as unknown as Attributes).compute),
     });
   }
-  if (tf.getGradient(OP_NAME)) return;
+  if (tf.getGradient(kernelName)) return;
   tf.registerGradient({
-    kernelName: OP_NAME,
-    gradFunc: (upstream, _saved, attrs) => {
+    kernelName,
+    saveAllInputs: kernelName === SAVING_OP,
+    gradFunc: (upstream, saved, attrs) => {
       const { gradientsOf, inputCount } = attrs as unknown as Attributes;
-      const gradientOf = gradientsOf(upstream as tf.Tensor);
+      const gradientOf = gradientsOf(upstream as tf.Tensor, saved);
       return Object.fromEntries(Array.from({ length: inputCount }, (_, input) => [input, () => gradientOf(input)]));
     },
   });
 }
 
+/** With `saves`, the tape keeps the inputs' values for `gradientsOf`. */
 export function withGradients(
   inputs: readonly tf.Tensor[],
   compute: () => tf.Tensor,
   gradientsOf: GradientsOf,
+  { saves = false } = {},
 ): tf.Tensor {
   if (!isRecording()) return tf.tidy(compute);
-  register();
+  const kernelName = saves ? SAVING_OP : PLAIN_OP;
+  register(kernelName);
   const attributes: Attributes = { compute, gradientsOf, inputCount: inputs.length };
-  return runOp(OP_NAME, Object.fromEntries(inputs.entries()), attributes);
+  return runOp(kernelName, [...inputs] as never, attributes);
 }
 
 /** Computes a gradient outside the tape. A second derivative would silently miss it, so asking for one throws. */
@@ -75,4 +79,19 @@ export function independentOf(result: tf.Tensor, others: readonly tf.Tensor[]): 
     () => tf.clone(result),
     (upstream) => (input) => (input === 0 ? tf.clone(upstream) : tf.zeros(shapes[input - 1])),
   );
+}
+
+/** A computation whose gradients come from its saved inputs, and cannot be differentiated again. */
+export function onceDifferentiable(
+  who: string,
+  inputs: readonly tf.Tensor[],
+  compute: () => tf.Tensor,
+  gradientsOf: GradientsOf,
+  once: typeof firstOrderOfQnode = firstOrderOfQnode,
+): tf.Tensor {
+  const guarded: GradientsOf = (upstream, saved) => {
+    const gradientOf = gradientsOf(upstream, saved);
+    return (input) => once(who, [...inputs, upstream], () => tf.clone(gradientOf(input)));
+  };
+  return withGradients(inputs, compute, guarded, { saves: true });
 }

@@ -1,5 +1,5 @@
 import type { CostContext } from '../../optim/loop/objective.js';
-import { fastestSimdEngine, type SimdEngine } from '../engines/choice.js';
+import { type Engine, fastestSimdEngine, type SimdEngine } from '../engines/choice.js';
 import { NotFiniteError } from '../engines/formulas.js';
 import { checkChoice } from '../support/checks.js';
 import { IterationShots } from './iteration-shots.js';
@@ -9,7 +9,8 @@ import { type QNodeOptions, type Settings, settingsOf } from './options.js';
 import type { Query } from './query.js';
 
 export interface Float64Options extends Omit<QNodeOptions, 'engine' | 'gradient'> {
-  engine?: SimdEngine | 'auto';
+  /** `gpu` works in float32, so `auto` never takes it here. */
+  engine?: SimdEngine | 'gpu' | 'auto';
   gradient?: Exclude<QNodeOptions['gradient'], 'backprop'>;
 }
 
@@ -20,7 +21,7 @@ export class Float64Runner {
   private readonly shots: IterationShots;
 
   constructor(query: Query, options: Float64Options) {
-    const named = checkChoice(query.who, 'engine', options.engine ?? 'auto', ['auto', 'native', 'wasm']);
+    const named = checkChoice(query.who, 'engine', options.engine ?? 'auto', ['auto', 'native', 'wasm', 'gpu']);
     const engine = named === 'auto' ? fastestSimdEngine() : named;
     this.shots = new IterationShots(query.who, options.seed);
     this.settings = { ...settingsOf(query, { ...options, engine }, this.shots.random), tally: this.tally };
@@ -35,7 +36,7 @@ export class Float64Runner {
   }
 
   compile(query: Query): Evaluable {
-    return compileQuery(query, this.settings.engine as SimdEngine, this.settings, 'float64');
+    return compileQuery(query, this.settings.engine as Engine, this.settings, 'float64');
   }
 
   /**

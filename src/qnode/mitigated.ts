@@ -6,12 +6,11 @@ import { Query } from './query.js';
 
 export type Evaluable = Pick<CompiledQuery, 'evaluate'>;
 
-/** Zero-noise extrapolation over folded copies of a query. It takes values as the query does. */
-export function mitigated(
+/** A query for each scale. `places` tells which of the original's arrays its own are. */
+export function foldedQueries(
   query: Query,
   mitigation: Required<Mitigation>,
-  compile: (folded: Query) => Evaluable,
-): Evaluable {
+): { scales: number[]; folds: { query: Query; places: number[] }[] } {
   const { who, arrays } = query;
   const { circuit, measurement, noise, shots } = query.source;
   const readoutOnly = noise && NoiseModel.fromJSON({ ...noise.toJSON(), rules: [] });
@@ -22,18 +21,28 @@ export function mitigated(
       `${who}: with this circuit's gates the scales come to ${scales.join(', ')}, and they must differ`,
     );
   }
+  const queries = folds.map(
+    (fold) =>
+      new Query(who, fold.circuit, measurement, {
+        noise: readoutOnly,
+        shots,
+        misreading: noise && scaledMisreading(who, noise, fold.scale),
+      }),
+  );
+  const placesOf = (own: Query): number[] =>
+    own.arrays.map(({ name }) => arrays.findIndex((array) => array.name === name));
+  return { scales, folds: queries.map((own) => ({ query: own, places: placesOf(own) })) };
+}
+
+/** Zero-noise extrapolation over folded copies of a query. It takes values as the query does. */
+export function mitigated(
+  query: Query,
+  mitigation: Required<Mitigation>,
+  compile: (folded: Query) => Evaluable,
+): Evaluable {
+  const { scales, folds } = foldedQueries(query, mitigation);
   const extrapolate = extrapolator(scales, mitigation);
-  const runs = folds.map((fold) => {
-    const own = new Query(who, fold.circuit, measurement, {
-      noise: readoutOnly,
-      shots,
-      misreading: noise && scaledMisreading(who, noise, fold.scale),
-    });
-    return {
-      compiled: compile(own),
-      places: own.arrays.map(({ name }) => arrays.findIndex((array) => array.name === name)),
-    };
-  });
+  const runs = folds.map(({ query: own, places }) => ({ compiled: compile(own), places }));
 
   return {
     evaluate(values, rows): Evaluation {

@@ -1,7 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
 import { type Engine, simdEvaluator } from '../engines/choice.js';
+import { gpuBeside, gpuEvaluator } from '../engines/gpu/beside.js';
+import { GpuEvaluator } from '../engines/gpu/evaluator.js';
+import { GpuSampler } from '../engines/gpu/sampler.js';
 import { planOf } from '../engines/plan/plan.js';
-import type { Evaluator, Routine } from '../engines/routine.js';
+import type { AdjointEvaluator, Evaluator, Routine } from '../engines/routine.js';
 import { ShotEvaluator } from '../engines/shots.js';
 import type { Precision } from '../engines/simd/build.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
@@ -36,18 +39,27 @@ export function compileQuery(
   const stencil = settings.stencilFor(query);
   const { who, unread, routine } = query;
   const { read } = query.readout;
-  const choice = { engine: engine === 'tensor' ? undefined : engine, precision, threads };
-  if (!stencil)
-    return new CompiledQuery(query, { evaluator: counted(simdEvaluator(who, routine, choice), settings.tally) });
+  const { tally } = settings;
+  const adjointOf = (toRun: Routine): AdjointEvaluator =>
+    engine === 'gpu'
+      ? gpuEvaluator(who, toRun)
+      : simdEvaluator(who, toRun, { engine: engine === 'tensor' ? undefined : engine, precision, threads });
+  if (!stencil) return new CompiledQuery(query, { evaluator: counted(adjointOf(routine), tally) });
   const evaluatorOf = (toRun: Routine): Evaluator =>
-    engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : simdEvaluator(who, toRun, choice);
+    engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : adjointOf(toRun);
   if (!shots || read.kind === 'amplitudes')
-    return new CompiledQuery(query, { evaluator: counted(evaluatorOf(routine), settings.tally), stencil });
-  const sampler = new ShotEvaluator(unread, read, evaluatorOf, { shots, random, noise: query.source.noise });
-  return new CompiledQuery(query, { evaluator: counted(sampler, settings.tally, sampler.bases), stencil });
+    return new CompiledQuery(query, { evaluator: counted(evaluatorOf(routine), tally), stencil });
+  const sampling = { shots, random, noise: query.source.noise };
+  if (engine === 'gpu') {
+    const sampler = new GpuSampler(who, unread, read, gpuBeside(who), sampling);
+    const evaluator = new GpuEvaluator(who, gpuBeside(who), routine, sampler);
+    return new CompiledQuery(query, { evaluator: counted(evaluator, tally, sampler.bases), stencil });
+  }
+  const sampler = new ShotEvaluator(unread, read, evaluatorOf, sampling);
+  return new CompiledQuery(query, { evaluator: counted(sampler, tally, sampler.bases), stencil });
 }
 
-/** A qnode's call where the work is done on plain numbers: on the SIMD engines, with shots, and with mitigation. */
+/** A qnode's call where the work is done on plain numbers: on the SIMD engines, on a GPU beside the backend, and on the tensor engine with shots or mitigation. */
 export function onNumbers(query: Query, engine: Engine, settings: Settings): (bindings: Bindings) => tf.Tensor {
   const { who, outputShape } = query;
   const compiled = compileQuery(query, engine, settings);

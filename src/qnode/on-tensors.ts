@@ -20,7 +20,7 @@ function rerouted(
   return tf.customGrad((input) => ({ value: forward(input as tf.Tensor), gradFunc: backward }))(x);
 }
 
-function rowsOf({ array, value }: Argument): tf.Tensor {
+export function rowsOf({ array, value }: Argument): tf.Tensor {
   const tensor = value instanceof tf.Tensor ? tf.cast(value, 'float32') : tf.tensor(new Float32Array(value.data));
   const rows = tf.reshape(tensor, [-1, array.size]);
   return isDifferentiable(array) ? rows : rerouted(rows, tf.clone, tf.zerosLike);
@@ -54,7 +54,11 @@ function combine({ outputs, variance, summands }: Combination, table: tf.Tensor,
     summands.map(({ sum }) => sum),
     variance ? 2 * outputs : outputs,
   );
-  if (!variance) return sums;
+  return variance ? varianceOf(sums) : sums;
+}
+
+/** From the means, followed by the means of the squares. Rounding could make a variance negative. */
+export function varianceOf(sums: tf.Tensor): tf.Tensor {
   const [mean, meanSquare] = tf.split(sums, 2, 1);
   return rerouted(tf.sub(meanSquare, tf.square(mean)), tf.relu, tf.clone);
 }

@@ -1,5 +1,5 @@
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
-import { buildOf, ENGINES, type Engine } from '../engines/choice.js';
+import { checkAvailable, ENGINES, type Engine } from '../engines/choice.js';
 import { checkShots } from '../engines/sampling.js';
 import { threadLimit } from '../engines/simd/threads.js';
 import { finiteDifference, simultaneousPerturbation } from '../gradients/differences.js';
@@ -16,7 +16,7 @@ export const GRADIENTS = ['adjoint', 'backprop', 'parameterShift', 'finiteDiff',
 export type GradientMethod = (typeof GRADIENTS)[number];
 
 export interface QNodeOptions {
-  /** `auto` takes `tensor` on a GPU backend or for backprop, else `native`, else `wasm`. One that is named but unavailable throws. */
+  /** `auto` takes `tensor` for backprop, `gpu` on the webgpu backend or where it measured faster, else `native`, else `wasm`. One that is named but unavailable throws. */
   engine?: Engine | 'auto';
   /** `auto` takes `parameterShift` with shots, else `adjoint`. */
   gradient?: GradientMethod | 'auto';
@@ -106,10 +106,10 @@ export function settingsOf(
   }
   if (options.mitigation && gradient === 'backprop')
     throw new Error(`${who}: mitigation cannot be used with backprop; use 'adjoint'`);
-  if (engine === 'native' || engine === 'wasm') {
+  if (engine !== 'auto' && engine !== 'tensor') {
     if (gradient === 'backprop')
       throw new Error(`${who}: backprop runs on the tensor engine, not on ${engine}; use 'adjoint' there`);
-    buildOf(who, engine);
+    checkAvailable(who, engine);
   }
   return {
     engine: gradient === 'backprop' ? 'tensor' : engine,

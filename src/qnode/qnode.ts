@@ -3,10 +3,12 @@ import type { Circuit } from '../circuit/circuit.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import type { Values } from '../circuit/expressions/values.js';
 import { automaticEngine, type Engine } from '../engines/choice.js';
+import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import type { Measurement } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
 import { independentOf, isRecording } from './autodiff.js';
 import { type Bindings, bindValues } from './bindings.js';
+import { onGpu } from './on-gpu.js';
 import { onNumbers } from './on-numbers.js';
 import { onTensors } from './on-tensors.js';
 import { type GradientMethod, QNODE_OPTIONS, type QNodeOptions, settingsOf } from './options.js';
@@ -21,31 +23,42 @@ export interface QNode {
   readonly weights: readonly ParameterArray[];
   /** The shape of one sample's result. */
   readonly outputShape: readonly number[];
-  /** The engine that a call would run on now. */
+  /** The engine that a call would run on now. Under `auto` it can depend on the batch, and this is for the latest one's size. */
   readonly engine: Engine;
   readonly gradient: GradientMethod;
 }
+
+type Call = (bindings: Bindings) => tf.Tensor;
 
 /** `qnode`, with errors in the name of `who`. */
 export function createQNode(who: string, circuit: Circuit, measurement: Measurement, options: QNodeOptions): QNode {
   const query = new Query(who, circuit, measurement, checkOptions(who, options, QNODE_OPTIONS));
   const settings = settingsOf(query, options);
-  const currentEngine = (): Engine => (settings.engine === 'auto' ? automaticEngine() : settings.engine);
-  const calls = new Map<Engine, (bindings: Bindings) => tf.Tensor>();
+  let latestRows = 1;
+  const currentEngine = (): Engine =>
+    settings.engine === 'auto' ? automaticEngine(query.routine, latestRows) : settings.engine;
+  const calls = new Map<Engine | SharedLink, Call>();
 
   const isOnTensors = (engine: Engine): boolean => engine === 'tensor' && !settings.shots && !settings.mitigation;
 
+  function callFor(engine: Engine, link: SharedLink | undefined): Call {
+    if (link) return onGpu(query, settings, link);
+    return isOnTensors(engine) ? onTensors(query, settings) : onNumbers(query, engine, settings);
+  }
+
   function run(engine: Engine, bindings: Bindings): tf.Tensor {
     if (bindings.rows === 0) return tf.zeros([...bindings.leading, ...query.outputShape]);
-    const call =
-      calls.get(engine) ?? (isOnTensors(engine) ? onTensors(query, settings) : onNumbers(query, engine, settings));
-    calls.set(engine, call);
+    const link = engine === 'gpu' ? SharedLink.current() : undefined;
+    const call = calls.get(link ?? engine) ?? callFor(engine, link);
+    calls.set(link ?? engine, call);
     return call(bindings);
   }
 
   const node = (values: Values = {}): tf.Tensor =>
     tf.tidy(() => {
-      const [engine, bindings] = [currentEngine(), bindValues(who, query.arrays, values)];
+      const bindings = bindValues(who, query.arrays, values);
+      latestRows = bindings.rows;
+      const engine = currentEngine();
       const result = run(engine, bindings);
       if (!isRecording()) return result;
       // tfjs ops leave no link to an array that has no effect, so on tensors none is sure to have one.

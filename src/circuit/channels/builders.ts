@@ -6,9 +6,12 @@ import {
   matrixFromRows,
   matrixOf,
 } from '../../support/complex.js';
-import { negated, sumOf } from '../expressions/algebra.js';
+import { negated, sumOf, times } from '../expressions/algebra.js';
 import { compute, type Scalar } from '../expressions/expression.js';
 import { rotationAbout } from '../gates/builders.js';
+
+/** Probabilities that add up to 1 may come to a little more in float32. */
+const ROUNDING = 1e-6;
 
 /** One record of the channel table. */
 export interface Channel {
@@ -18,6 +21,8 @@ export interface Channel {
   readonly strengthCount: number;
   /** Why these strengths are no channel, if they are not. */
   fault(...strengths: number[]): string | undefined;
+  /** The same as formulas, for a device that cannot throw: in a channel, none of them is negative. */
+  margins?(...strengths: Scalar[]): Scalar[];
   /** The channel's first qubit is the least significant bit of their indices. */
   kraus(...strengths: number[]): ComplexMatrix[];
   /** Its superoperator as a weighted sum of fixed ones, on an index that is a density matrix's row, then its column. */
@@ -81,10 +86,10 @@ export function pauliErrors(label: string, ...groups: string[][]): ChannelRecord
     qubitCount,
     strengthCount: groups.length,
     errors,
-    // Probabilities that add up to 1 may come to a little more in float32.
+    margins: (...strengths) => [...strengths, compute('sub', 1 + ROUNDING, sumOf(strengths))],
     fault: (...strengths) =>
       probabilityFault(...strengths) ??
-      (total(strengths) > 1 + 1e-6
+      (total(strengths) > 1 + ROUNDING
         ? `the probabilities add up to ${total(strengths)}, which is more than 1`
         : undefined),
     kraus: (...strengths) => [
@@ -116,6 +121,11 @@ export function relaxing(label: string, strengthCount: number, ratesOf: (...stre
     qubitCount: 1,
     strengthCount,
     fault,
+    margins(...strengths): Scalar[] {
+      const { down, up, coherence } = ratesOf(...strengths);
+      const room = sumOf([times(complement(down), complement(up)), negated(times(coherence, coherence))]);
+      return [down, up, complement(down), complement(up), room].map((margin) => sumOf([margin, ROUNDING]));
+    },
     kraus(...strengths): ComplexMatrix[] {
       const { down, up, coherence } = ratesOf(...strengths) as Record<keyof Relaxation, number>;
       const ground = Math.sqrt(1 - up);

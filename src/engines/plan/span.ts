@@ -47,6 +47,11 @@ export class Span {
     return this.basis.reduce((restricted, vector, index) => restricted | (parity(vector & mask) << index), 0);
   }
 
+  /** A vector orthogonal to the span, whose only bit besides pivots is this one. The bit must be no pivot. */
+  normalAt(bit: number): number {
+    return this.basis.reduce((normal, vector) => ((vector >> bit) & 1 ? normal | pivotOf(vector) : normal), 1 << bit);
+  }
+
   /** The member of the vector's coset that has no pivot set. */
   remainder(vector: number): number {
     let rest = vector & 0x7fffffff;

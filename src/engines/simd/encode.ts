@@ -3,7 +3,7 @@ import type { Angle } from '../../circuit/gates/steps.js';
 import { bitCount } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
 import { anglesOf, channelCount, isRead, type Parity, type Pass, type Plan, termCount } from '../plan/passes.js';
-import { type Geometry, type Stage, schedule } from './schedule.js';
+import { type Geometry, type Stage, schedule } from '../plan/schedule.js';
 
 export const MOST_TILE_BITS = 14;
 export const MOST_MATRIX_QUBITS = 8;

@@ -2,11 +2,11 @@ import { checkMemory } from '../../support/memory.js';
 import type { Rows } from '../../support/rows.js';
 import { OuterLoad } from '../plan/outer-load.js';
 import type { Plan } from '../plan/passes.js';
+import type { Geometry } from '../plan/schedule.js';
 import type { AdjointEvaluator } from '../routine.js';
 import type { Build, Precision } from './build.js';
 import { encodePlan } from './encode.js';
 import { type Compiled, checkpointCount, Job } from './job.js';
-import type { Geometry } from './schedule.js';
 
 /** The tiles of the ket, the bra and the scratch table together stay within a core's second-level cache. */
 const TILE_BYTES = 2 ** 17;

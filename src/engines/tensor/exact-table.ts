@@ -2,16 +2,11 @@
 import * as tf from '@tensorflow/tfjs';
 import { Trace } from '../../circuit/expressions/trace.js';
 import type { Worksheet } from '../../circuit/expressions/worksheet.js';
-import { reducedAngle } from '../../circuit/gates/steps.js';
 import { tableOf } from '../../support/rows.js';
+import { inFloat32 } from '../routine.js';
 
-/** A table in float32. Whole periods of 4π leave the `angles` first, or a large one would round away what is added to it. */
 export function narrowed(table: Float64Array, width: number, angles: Iterable<number>): tf.Tensor {
-  const result = new Float32Array(table);
-  for (const column of angles) {
-    for (let at = column; at < table.length; at += width) result[at] = reducedAngle(table[at], 4 * Math.PI);
-  }
-  return tf.tensor2d(result, [table.length / width, width]);
+  return tf.tensor2d(inFloat32(table, width, angles), [table.length / width, width]);
 }
 
 /** Has the values of `compute`, and passes its gradient on to `x` after showing it to `observe`. */

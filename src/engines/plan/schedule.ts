@@ -1,6 +1,6 @@
 import { bitLength } from '../../support/bits.js';
-import { flipsOf, isRead, type Pass, type Plan, paritiesOf, readsPhases, termCount } from '../plan/passes.js';
-import { Span } from '../plan/span.js';
+import { flipsOf, isRead, type Pass, type Plan, paritiesOf, readsPhases, termCount } from './passes.js';
+import { Span } from './span.js';
 
 /** How a state lies in memory. A row is one vector of real parts and one of imaginary parts. */
 export interface Geometry {
@@ -23,7 +23,7 @@ export interface Stage {
 
 /** Bounds the scratch memory of a stage. */
 const MOST_STAGE_TERMS = 2048;
-const MOST_STAGE_CHANNELS = 32;
+export const MOST_STAGE_CHANNELS = 32;
 /** How many passes a later one may overtake. The bound keeps scheduling linear. */
 const MOST_OVERTAKEN = 128;
 
@@ -131,13 +131,16 @@ function takeFreePasses(stage: StageBuilder, queue: Waiting[], qubits: number): 
   queue.push(...overtaken.passes.reverse());
 }
 
-/** Divides a plan into stages. Passes move ahead where they commute, to share a tile or to run while the state is still small. */
-export function schedule(plan: Plan, geometry: Geometry): Stage[] {
+/**
+ * Divides a plan into stages. Passes move ahead where they commute, to share a tile or to run while the state is still small.
+ * `liveBits` tells how far earlier work has reached.
+ */
+export function schedule(plan: Pick<Plan, 'passes' | 'qubits'>, geometry: Geometry, liveBits = 0): Stage[] {
   const queue = plan.passes.map((pass) => waitingOf(pass, geometry.laneBits)).reverse();
   const runBits = Math.min(geometry.runBits, plan.qubits - geometry.laneBits);
   const stages: Stage[] = [];
   while (queue.length > 0) {
-    const stage = new StageBuilder(stages.at(-1)?.liveBits ?? 0, geometry);
+    const stage = new StageBuilder(stages.at(-1)?.liveBits ?? liveBits, geometry);
     do {
       stage.take(queue.pop() as Waiting);
       if (stage.passes.length === 1) stage.widen(runBits);

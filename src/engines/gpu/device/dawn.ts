@@ -1,0 +1,20 @@
+import { importOptional } from '../../../support/optional-package.js';
+
+interface Dawn {
+  create(flags: string[]): GPU;
+  globals: object;
+}
+
+/** Dawn then zeroes shared memory itself, each thread a part. A driver may have every thread zero all of it. */
+const FLAGS = ['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension'];
+
+/** Dawn lives only as long as this is referred to. */
+let gpu: GPU | undefined;
+
+/** Node's WebGPU, from the optional package. */
+export async function loadDawn(): Promise<GPU> {
+  const { create, globals } = await importOptional<Dawn>('webgpu');
+  Object.assign(globalThis, globals);
+  gpu ??= create(FLAGS);
+  return gpu;
+}

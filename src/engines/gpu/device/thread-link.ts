@@ -1,0 +1,63 @@
+import type { MessagePort } from 'node:worker_threads';
+import { nodeModule } from '../../../support/node.js';
+import type { Command, DeviceFacts, Link } from './commands.js';
+
+export const [WAITING, ANSWERED, ENDED] = [0, 1, 2];
+const LONGEST_START_MS = 60_000;
+
+export interface Request {
+  readonly commands: readonly Command[];
+  readonly read?: { readonly buffer: number; readonly bytes: number };
+}
+
+export interface Reply {
+  readonly facts?: DeviceFacts;
+  readonly data?: ArrayBuffer;
+  readonly failure?: string;
+}
+
+/** A device in a thread of its own, beside any tfjs backend. The caller sleeps until its result is there. */
+export class ThreadLink implements Link {
+  readonly facts: DeviceFacts;
+  private readonly port: MessagePort;
+  private readonly signal: Int32Array;
+
+  constructor() {
+    if (!nodeModule)
+      throw new Error("a page cannot wait for a GPU, so there only tensors of the backend 'webgpu' reach one");
+    // Resolved by Node's own URL class, so that bundlers do not take the thread for an asset.
+    const script = new (nodeModule('node:url').URL)('./thread.js', import.meta.url);
+    if (!nodeModule('node:fs').existsSync(script))
+      throw new Error("a bundle must leave ketflow external for the GPU's thread to start");
+    const { MessageChannel, Worker } = nodeModule('node:worker_threads');
+    const { port1, port2 } = new MessageChannel();
+    this.port = port1;
+    this.signal = new Int32Array(new SharedArrayBuffer(4));
+    const options = { workerData: { port: port2, signal: this.signal }, transferList: [port2], execArgv: [] };
+    // If the thread ends, the next read says so.
+    new Worker(script, options).on('error', () => {}).unref();
+    this.facts = this.awaitReply(LONGEST_START_MS).facts as DeviceFacts;
+  }
+
+  submit(commands: readonly Command[]): void {
+    this.port.postMessage({ commands } satisfies Request);
+  }
+
+  free(commands: readonly Command[]): void {
+    this.submit(commands);
+  }
+
+  read(commands: readonly Command[], buffer: number, bytes: number): Float32Array {
+    Atomics.compareExchange(this.signal, 0, ANSWERED, WAITING);
+    this.port.postMessage({ commands, read: { buffer, bytes } } satisfies Request);
+    return new Float32Array(this.awaitReply().data as ArrayBuffer);
+  }
+
+  private awaitReply(milliseconds?: number): Reply {
+    Atomics.wait(this.signal, 0, WAITING, milliseconds);
+    const reply: Reply | undefined = nodeModule?.('node:worker_threads').receiveMessageOnPort(this.port)?.message;
+    if (!reply || reply.failure)
+      throw new Error(reply?.failure ?? "the GPU's thread does not answer; start the program again");
+    return reply;
+  }
+}

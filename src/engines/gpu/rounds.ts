@@ -1,0 +1,122 @@
+/** Divides a stage into rounds, and writes their heads in the form that shaders/stage.ts reads. */
+import { range } from '../../support/lists.js';
+import { type Flip, flipsOf, type Parity, type Pass } from '../plan/passes.js';
+import { Span } from '../plan/span.js';
+import type { Placement } from './placement.js';
+import { OPERATIONS } from './shaders/operations.js';
+import { packed } from './shaders/shader.js';
+import { MOST_ROUND_SUMS, REGISTER_BITS, ROUND_FIELDS, STEP_BITS, swizzled } from './shaders/stage.js';
+
+/** Passes that mix only amplitudes which one thread holds, or else one wide matrix, which reads the whole tile. */
+export class Group {
+  readonly passes: Pass[] = [];
+  /** In the tile's coordinates. */
+  registers = new Span();
+  wide = false;
+
+  constructor(
+    private readonly tile: Span,
+    private readonly placement: Placement,
+  ) {}
+
+  /** Takes the pass if the registers can hold it beside the others. */
+  takes(pass: Pass): boolean {
+    const grown = new Span([...this.registers.basis, ...flipsOf(pass).map((flip) => this.inTile(flip))]);
+    const fits = grown.rank <= REGISTER_BITS;
+    if (this.wide || (!fits && this.passes.length > 0)) return false;
+    if (fits) this.registers = grown;
+    this.wide = !fits;
+    this.passes.push(pass);
+    return true;
+  }
+
+  /** Spare registers take high bits, which leaves the low ones to adjacent threads. */
+  fillRegisters(): void {
+    for (let bit = this.tile.rank - 1; this.registers.rank < REGISTER_BITS; bit--) this.registers.add(1 << bit);
+  }
+
+  flip(flip: Flip): number {
+    return this.wide ? swizzled(this.inTile(flip)) : this.registers.coordinatesOf(this.inTile(flip));
+  }
+
+  /** Its mask for the tile's base, its mask for a place in the tile, and its pattern over the registers. */
+  parity(mask: Parity): [number, number, number] {
+    const placed = this.placement.parity(mask);
+    const inTile = this.tile.restrict(placed);
+    return [placed, inTile, this.registers.restrict(inTile)];
+  }
+
+  private inTile(flip: Flip): number {
+    return this.tile.coordinatesOf(this.placement.flip(flip));
+  }
+}
+
+/** `tile` is in addresses already. */
+export function groupsOf(passes: readonly Pass[], tile: Span, placement: Placement): Group[] {
+  const groups: Group[] = [];
+  for (const pass of passes) {
+    if (groups.at(-1)?.takes(pass)) continue;
+    groups.push(new Group(tile, placement));
+    groups[groups.length - 1].takes(pass);
+  }
+  for (const group of groups) group.fillRegisters();
+  return groups;
+}
+
+/** Where a stage's code lies, and how many sums it emits. */
+export interface StageCode {
+  readonly codeStart: number;
+  readonly sumWidth: number;
+}
+
+/** Appends one stage to `words`. */
+export class RoundWriter {
+  private readonly codeStart: number;
+  private sumWidth = 0;
+  private round: { readonly group: Group; sums: number; ended: boolean } | undefined;
+
+  constructor(
+    private readonly words: number[],
+    tile: Span,
+    private readonly tileBits: number,
+  ) {
+    this.codeStart = words.length;
+    words.push(...range(tileBits).map((bit) => tile.basis[bit] ?? 0));
+  }
+
+  /** How many more sums the group's current round can take, or a new round where that is none. */
+  roomFor(group: Group): number {
+    return (this.round?.group === group && MOST_ROUND_SUMS - this.round.sums) || MOST_ROUND_SUMS;
+  }
+
+  add(group: Group, operation: readonly number[], sums = 0): void {
+    if (this.round?.group !== group || this.round.ended || this.round.sums + sums > MOST_ROUND_SUMS) {
+      this.handOver(group.registers);
+      this.round = { group, sums: 0, ended: false };
+    }
+    for (const word of operation) this.words.push(word);
+    this.round.sums += sums;
+    this.sumWidth += sums;
+  }
+
+  /** A wide matrix finds its input in shared memory, so nothing before it in its round may change that state. */
+  endRound(): void {
+    if (this.round) this.round.ended = true;
+  }
+
+  /** The amplitudes go back to the threads that loaded them. */
+  finish(): StageCode {
+    if (this.round) this.handOver(new Span(range(REGISTER_BITS).map((bit) => 1 << (this.tileBits - 1 - bit))));
+    this.words.push(OPERATIONS.indexOf('end'));
+    return { codeStart: this.codeStart, sumWidth: this.sumWidth };
+  }
+
+  private handOver({ basis, pivots }: Span): void {
+    const { round } = this;
+    this.words.push(
+      OPERATIONS.indexOf('round') |
+        packed(ROUND_FIELDS, { wide: Number(round?.group.wide ?? 0), sums: round?.sums ?? 0, pivots }),
+      basis.reduce((word, step, bit) => word | (swizzled(step) << (STEP_BITS * bit)), 0),
+    );
+  }
+}
