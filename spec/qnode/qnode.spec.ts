@@ -171,7 +171,7 @@ onEveryEngine('qnode', (engine) => {
 describe('qnode options', () => {
   // biome-ignore format: a case on a line
   const REFUSED = [
-    [{ engine: 'gpu' }, "engine must be one of 'auto', 'native', 'wasm', 'tensor', got 'gpu'"],
+    [{ engine: 'cuda' }, "engine must be one of 'auto', 'native', 'wasm', 'tensor', 'gpu', got 'cuda'"],
     [{ gradient: 'parameter-shift' }, 'gradient must be one of'],
     [{ shot: 10 }, "there is no option 'shot'"],
     [{ shots: 0 }, 'shots must be an integer from 1'],

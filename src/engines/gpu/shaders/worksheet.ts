@@ -10,7 +10,7 @@ const FUNCTIONS: Readonly<Record<FunctionName, readonly [value: string, ...slope
   mul: ['a * b', 'b', 'a'],
   div: ['a / b', '1.0 / b', '-y / b'],
   pow: ['power(a, b)', 'select(b * power(a, b - 1.0), 0.0, b == 0.0)', 'select(y * logarithm(a), 0.0, y == 0.0)'],
-  arctan2: ['angleOf(a, b)', 'b / (a * a + b * b)', '-a / (a * a + b * b)'],
+  arctan2: ['angleOf(a, b)', 'inverted(vec2f(a, b)).y', '-inverted(vec2f(a, b)).x'],
   neg: ['-a', '-1.0'],
   sin: ['onCircle(a).y', 'onCircle(a).x'],
   cos: ['onCircle(a).x', '-onCircle(a).y'],
@@ -69,6 +69,12 @@ const MATHEMATICS = /* wgsl */ `
   fn root(x: f32) -> f32 { return select(sqrt(x), nan(), x < 0.0); }
   fn logarithm(x: f32) -> f32 { return select(select(log(x), -1.0 / abs(x), x == 0.0), nan(), x < 0.0); }
   fn cathetus(x: f32) -> f32 { return root((1.0 - x) * (1.0 + x)); }
+
+  // v / |v|², with no square that could leave float32's range.
+  fn inverted(v: vec2f) -> vec2f {
+    let larger = max(abs(v.x), abs(v.y));
+    return v / larger / dot(v / larger, v / larger) / larger;
+  }
 
   fn angleOf(y: f32, x: f32) -> f32 {
     let larger = max(abs(x), abs(y));
