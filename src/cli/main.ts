@@ -2,6 +2,7 @@
 import { parseArgs } from 'node:util';
 import { DEFAULT_QUEUE, RedisAddress, withoutCredentials } from '../jobs/redis/connection.js';
 import { checkNumber } from '../support/checks.js';
+import { COMMANDS, SUMMARIES } from './commands.js';
 
 const USAGE = `Usage: ketflow worker --redis URL [options]
 
@@ -16,7 +17,11 @@ Runs jobs from a Redis queue until it is interrupted.
   --max-size MIB       the largest job that is accepted (64)
   --timeout SECONDS    the longest that a job may run (no limit)
   --keep DAYS          how long the queue's finished jobs stay in Redis (7)
-  --lock SECONDS       the silence after which this worker's jobs go to others (30)`;
+  --lock SECONDS       the silence after which this worker's jobs go to others (30)
+
+Other commands:
+
+${SUMMARIES}`;
 
 const TEXT = { type: 'string' } as const;
 const FLAGS = {
@@ -36,6 +41,8 @@ const FLAGS = {
 const LONGEST = 2_000_000;
 
 async function main(): Promise<void> {
+  const command = COMMANDS.get(process.argv[2]);
+  if (command) return (await command.load()).run(process.argv.slice(3));
   const { values, positionals } = parseArgs({ options: FLAGS, allowPositionals: true });
   if (values.help) return console.log(USAGE);
   const url = values.redis ?? process.env.KETFLOW_REDIS_URL;

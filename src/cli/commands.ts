@@ -1,0 +1,19 @@
+interface Command {
+  readonly summary: string;
+  /** Each is loaded only when it runs, so that none waits for the libraries of another. */
+  load(): Promise<{ run(args: string[]): Promise<void> }>;
+}
+
+export const COMMANDS: ReadonlyMap<string, Command> = new Map([
+  [
+    'doctor',
+    {
+      summary: 'reports the backends, engines and GPU here, and checks and times each engine',
+      load: () => import('./doctor.js'),
+    },
+  ],
+]);
+
+export const SUMMARIES = [...COMMANDS]
+  .map(([name, { summary }]) => `  ketflow ${name.padEnd(12)} ${summary}`)
+  .join('\n');
