@@ -74,6 +74,7 @@ export function misread(probabilities: Float64Array, errors: readonly (ReadoutEr
 /** How many of some shots meet a chance. */
 export function drawShare(shots: number, chance: number, random: Random): number {
   if (chance <= 0 || chance >= 1) return chance <= 0 ? 0 : shots;
+  if (shots === 1) return Number(random() < chance);
   if (chance > 0.5 || shots * chance > MOST_WALKED_MEAN) return randomBinomial.source(random)(shots, chance)();
   const odds = chance / (1 - chance);
   let probability = Math.exp(shots * Math.log1p(-chance));

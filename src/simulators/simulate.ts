@@ -1,6 +1,6 @@
 import type { Circuit } from '../circuit/circuit.js';
 import { splitLastMeasurements } from '../circuit/collapse.js';
-import { type MeasureOperation, withinBranches } from '../circuit/operation.js';
+import { withinBranches } from '../circuit/operation.js';
 import { checkShots } from '../engines/sampling.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range, unusedName } from '../support/lists.js';
@@ -10,6 +10,7 @@ import { isUnitary } from './operations.js';
 import { SIMULATE_OPTIONS, type SimulateOptions, Simulation } from './simulation.js';
 import { DEFAULT_SHOTS, type Samples, type State } from './state.js';
 import type { StateVector } from './state-vector.js';
+import { Tally } from './tally.js';
 import { Trajectories } from './trajectories.js';
 
 export interface SampleOptions extends Omit<SimulateOptions, 'trajectories'> {
@@ -71,42 +72,19 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
     holdsChannels: method === 'densityMatrix' || (method === 'stabilizer' && isStatic),
   });
   const width = measured === simulation.circuit ? brancher.bitCount : measured.qubits;
-  const qubits = [...new Set(last.map((operation) => operation.qubits[0]))];
-  const positions = new Map(qubits.map((qubit, position) => [qubit, qubits.length - 1 - position]));
-
-  const counts: Record<string, number> = {};
-  function record(bits: Uint8Array, outcome: string, count: number): void {
-    let readings: { bits: Uint8Array; count: number }[] = [{ bits: bits.slice(), count }];
-    for (const operation of last)
-      readings = readings.flatMap((reading) =>
-        withReading(reading, operation, Number(outcome[positions.get(operation.qubits[0]) as number])),
-      );
-    for (const reading of readings) {
-      const key = reading.bits.reverse().subarray(0, width).join('');
-      counts[key] = (counts[key] ?? 0) + reading.count;
-    }
-  }
-  function withReading(
-    { bits, count }: { bits: Uint8Array; count: number },
-    operation: MeasureOperation,
-    bit: number,
-  ): { bits: Uint8Array; count: number }[] {
-    const [place, wrong] = [brancher.placeOf(operation), brancher.misreadings(operation.qubits[0], bit, count)];
-    bits[place] = bit;
-    return [
-      ...(wrong < count ? [{ bits, count: count - wrong }] : []),
-      ...(wrong > 0 ? [{ bits: bits.with(place, 1 - bit), count: wrong }] : []),
-    ];
-  }
+  const readLast = new Array<number | undefined>(brancher.bitCount).fill(undefined);
+  for (const operation of last) readLast[brancher.placeOf(operation)] = operation.qubits[0];
+  const isMisread = last.some(({ qubits }) => noise?.readoutErrorOf(qubits[0]));
+  const tally = new Tally(readLast.slice(-width), isMisread ? brancher.misreadings.bind(brancher) : undefined);
 
   let truncationError = 0;
   brancher.run(start, body, shots, (state, bits, share) => {
     truncationError = Math.max(truncationError, state.truncationError);
-    state.draw(qubits, share, random, (outcome, count) => record(bits, outcome, count));
+    state.draw(tally.qubits, share, random, tally.after(bits));
   });
   const sources = new Array<number | null>(brancher.bitCount).fill(null);
   for (const operation of withinBranches(measured.operations)) {
     if (operation.kind === 'measure') sources[brancher.placeOf(operation)] = operation.qubits[0];
   }
-  return { shots, counts, qubits: sources.slice(-width), method, truncationError };
+  return { shots, counts: tally.counts, qubits: sources.slice(-width), method, truncationError };
 }
