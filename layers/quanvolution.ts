@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
+import { linear } from '../src/engines/tensor/columns.js';
 import { checkChoice } from '../src/support/checks.js';
 import { sizeOf } from '../src/support/lists.js';
+import { inFullPrecision } from '../src/tfjs/full-precision.js';
 import { channelsLast, type Extents, readExtents, tensorsOf } from './arguments.js';
 import { QuantumLayer, type QuantumLayerArgs } from './quantum.js';
 
@@ -48,9 +50,17 @@ class Quanvolution extends QuantumLayer {
     const [[image], { kernelSize, strides, padding }, [patch]] = [tensorsOf(inputs), this.window, this.qnode.inputs];
     const shape = this.computeOutputShape(image.shape) as number[];
     return tf.tidy(() => {
-      // A convolution with the identity gathers the patches, and has a gradient on every backend.
-      const identity = tf.reshape(tf.eye(patch.size), [kernelSize[0], kernelSize[1], -1, patch.size]) as tf.Tensor4D;
-      const patches = tf.conv2d(image as tf.Tensor4D, identity, strides as [number, number], padding);
+      // A convolution with the identity gathers the patches on every backend.
+      const identity = (): tf.Tensor4D =>
+        tf.reshape(tf.eye(patch.size), [kernelSize[0], kernelSize[1], -1, patch.size]);
+      const steps = strides as [number, number];
+      const patches = linear(
+        image,
+        inFullPrecision((x) => tf.conv2d(x as tf.Tensor4D, identity(), steps, padding)),
+        inFullPrecision((dy) =>
+          tf.conv2dTranspose(dy as tf.Tensor4D, identity(), image.shape as never, steps, padding),
+        ),
+      );
       return tf.reshape(
         this.qnode({ ...this.values(), [patch.name]: tf.reshape(patches, [-1, ...patch.shape]) }),
         shape,

@@ -2,23 +2,12 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { setup } from 'ketflow';
 import { expectRejection, numbers } from '../support/assertions.js';
+import { useSpecBackend } from '../support/backends.js';
 import { inNewProcess } from '../support/process.js';
-
-const moduleUrl = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
-
-/** A module hook that hides the packages without a source, and puts the given source in the place of the others. */
-function standIns(sources) {
-  const urls = Object.fromEntries(Object.entries(sources).map(([name, source]) => [name, source && moduleUrl(source)]));
-  return moduleUrl(`const urls = ${JSON.stringify(urls)};
-    export function resolve(name, context, next) {
-      if (!(name in urls)) return next(name, context);
-      if (urls[name]) return { url: urls[name], shortCircuit: true };
-      throw Object.assign(new Error("Cannot find package '" + name + "'"), { code: 'ERR_MODULE_NOT_FOUND' });
-    }`);
-}
+import { standIns } from '../support/stand-ins.js';
 
 describe('setup', () => {
-  after(() => setup({ backend: 'wasm' }));
+  after(useSpecBackend);
 
   it('takes the backend that is named, and keeps the tensors made before', async () => {
     const tensor = tf.tensor([1, 2]);

@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { ComplexTensor } from 'ketflow';
 import { expectClose, expectNoLeak } from '../support/assertions.js';
+import { useSpecBackend } from '../support/backends.js';
 
 const of = (re, im) => new ComplexTensor(tf.tensor(re), tf.tensor(im));
 
@@ -56,7 +57,7 @@ describe('ComplexTensor', () => {
         for (const made of [original, packed, unpacked]) made.dispose();
       });
     } finally {
-      await tf.setBackend('wasm');
+      await useSpecBackend();
     }
   });
 

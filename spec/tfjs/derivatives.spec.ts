@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { setup } from 'ketflow';
 import * as layers from 'ketflow/layers';
 import { expectNoLeak, numbers } from '../support/assertions.js';
+import { BACKENDS, useSpecBackend } from '../support/backends.js';
 import { differentiatedOps, expectDerivatives, expectElementwise, expectedOf } from './derivatives/compare.js';
 import { ACTIVATIONS, ELEMENTWISE } from './derivatives/elementwise.js';
 import { embedded, LAYERS, RANDOM_LAYERS, TOKENS } from './derivatives/layers.js';
@@ -17,7 +18,7 @@ function expected(name, shapes, plain, order = 3) {
   if (!known.has(name)) known.set(name, expectedOf(shapes, plain, order));
   const all = known.get(name);
   // A third derivative runs no op that the second does not, so one backend is enough for it.
-  return tf.getBackend() === 'wasm' ? all : { ...all, derivatives: all.derivatives.slice(0, 2) };
+  return tf.getBackend() !== 'cpu' ? all : { ...all, derivatives: all.derivatives.slice(0, 2) };
 }
 
 function expectLayer(name, layer, shapes, plain, constants = []) {
@@ -31,10 +32,10 @@ function expectLayer(name, layer, shapes, plain, constants = []) {
   );
 }
 
-for (const backend of ['wasm', 'cpu']) {
+for (const backend of BACKENDS) {
   describe(`derivatives on ${backend}`, () => {
     before(() => setup({ backend }));
-    after(() => setup({ backend: 'wasm' }));
+    after(useSpecBackend);
 
     for (const [name, row] of Object.entries(ELEMENTWISE)) it(name, () => expectNoLeak(() => expectElementwise(row)));
 

@@ -31,6 +31,20 @@ function leakedBy(failing) {
   }
 }
 
+/** Any other error is passed on. */
+function refuses(work, message) {
+  try {
+    work();
+    return [0];
+  } catch (error) {
+    if (!message.test(error.message)) throw error;
+    return [1];
+  }
+}
+
+/** The one row whose fault shows on some versions of Node alone. */
+export const NEW_NODE = 'Node 23 and later';
+
 const summing = (args = {}) => tf.layers.dense({ units: 1, useBias: false, kernelInitializer: 'ones', ...args });
 const compiled = (model, args = {}) => {
   model.compile({ optimizer: tf.train.sgd(0.1), loss: 'meanSquaredError', ...args });
@@ -110,6 +124,10 @@ export const FAULTS = {
 
   'broadcasting of matMul': [[() => tf.matMul(counting(2, 1, 1, 1), tf.ones([2, 2, 1, 1])), [1, 1, 2, 2]]],
   'cumsum and cumprod': [[() => counting(2, 2).cumsum(-1), [1, 3, 3, 7]]],
+  'long sums and means': [
+    [() => tf.fill([2 ** 20], 1 + 2 ** -15).sum(), [2 ** 20 + 2 ** 5]],
+    [() => tf.fill([2 ** 19 + 1, 1], 1 + 2 ** -15).mul([1, 2]).mean(0), [1 + 2 ** -15, 2 + 2 ** -14]],
+  ],
   // Each of the 24 windows passes on a gradient of 1.
   'gradient of maxPool3d': [[() => slope((x) => tf.maxPool3d(x, [2, 2, 1], 2, 'valid'), tf.randomUniform([2, 4, 4, 2, 3], -1, 1, 'float32', 1)).sum(), [24]]],
   stridedSlice: [[() => tf.stridedSlice(counting(2, 3, 3), [1, 0, 0], [2, 3, 3], [1, 2, 2], 0, 0, 0, 0, 1), [10, 12, 16, 18]]],
@@ -204,6 +222,38 @@ export const FAULTS = {
   'sin and cos in GLSL': SINES,
   'sin and cos in WGSL': SINES,
   'transpose of booleans and integers': [[() => counting(2, 2, 1).greater(2).transpose([1, 0, 2]), [0, 1, 0, 1]]],
+  'tensors too large for the GPU': [[() => {
+    const size = tf.backend().device.limits.maxStorageBufferBindingSize / 4 + 1024;
+    return refuses(() => tf.fill([size], 1), /needs .* and this GPU binds at most/);
+  }, [1]]],
+  'dataSync in Node': [[() => refuses(() => tf.fill([2], 1).square().dataSync(), /use `await tensor.data\(\)`/), [1]]],
+
+  [NEW_NODE]: [[() => tf.tensor([1, 3, 2]).square().topk(1).values, [9]]],
+  'ties in maxPool3d': [[() => slope((x) => tf.maxPool3d(x, 2, 2, 'valid'), counting(1, 2, 2, 2, 1).mul(1e-7)), [0, 0, 0, 0, 0, 0, 0, 1]]],
+  'uneven depthwise convolutions': [
+    [() => tf.depthwiseConv2d(row(1, 2, 4), tf.ones([1, 2, 1, 1]), 1, 'valid', 'NHWC', 2), [5]],
+    [() => tf.depthwiseConv2d(row(1, 2, 4, 8), tf.ones([1, 2, 1, 1]), [1, 2], 'valid'), [3, 12]],
+  ],
+  'dilated conv3d': [[() => tf.conv3d(counting(1, 3, 1, 1, 1), tf.ones([2, 1, 1, 1, 1]), 1, 'valid', 'NDHWC', 2), [4]]],
+  'padding in tfjs-node': [
+    [() => tf.maxPool(counting(1, 3, 3, 1), 2, 2, 0, 'ceil'), [5, 6, 8, 9]],
+    [() => tf.conv2d(counting(1, 3, 3, 1), tf.ones([2, 2, 1, 1]), 2, 0, 'NHWC', 1, 'ceil'), [12, 9, 15, 9]],
+    [() => tf.avgPool(counting(1, 1, 2, 1), [3, 2], 1, 1), [1, 1.5, 2]],
+    [() => slope((x) => tf.conv2d(x, tf.ones([1, 2, 1, 1]), 1, [[0, 0], [0, 0], [1, 0], [0, 0]]), row(1, 2)), [2, 1]],
+  ],
+  'conv2d with channels first': [
+    [() => tf.conv2d(counting(1, 2, 1, 3), tf.ones([1, 1, 2, 1]), [1, 2], 'valid', 'NCHW'), [5, 9]],
+    [() => slope((x) => tf.conv2d(x, counting(1, 1, 2, 1), [1, 2], 'valid', 'NCHW'), counting(1, 2, 1, 3)), [1, 0, 1, 2, 0, 2]],
+    [() => slope((filter) => tf.conv2d(counting(1, 2, 1, 3), filter, 1, [[0, 0], [0, 0], [0, 0], [1, 0]], 'NCHW'), tf.ones([1, 2, 2, 1])), [3, 9, 6, 15]],
+  ],
+  'broadcasting of batchNorm': [
+    [() => tf.batchNorm(counting(1, 2), tf.scalar(1), tf.scalar(3), undefined, undefined, 1), [0, 0.5]],
+    [() => tf.batchNorm(counting(1, 1, 1, 1, 2), [1, 0], [3, 3], undefined, undefined, 1), [0, 1]],
+  ],
+  'gather and stridedSlice': [
+    [() => counting(2, 2).gather([1], -1), [2, 4]],
+    [() => tf.stridedSlice(counting(3), [1], [3]), [2, 3]],
+  ],
 };
 
 async function outcomeOf([compute, right]) {

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { setup } from 'ketflow';
 import { expectClose, expectNoLeak, FLOAT32, numbers } from '../support/assertions.js';
+import { BACKEND, BACKENDS, useSpecBackend } from '../support/backends.js';
 
 const between = (min, max) => fc.integer({ min, max });
 const pair = (min, max) => fc.tuple(between(min, max), between(min, max));
@@ -95,6 +96,10 @@ const CASES = {
     ],
     ([equation, ...shapes]) => ({ shapes, forwardOnly: true, op: (...inputs) => tf.einsum(equation, ...inputs) }),
   ],
+  'long sums and means': [
+    [fc.constantFrom(tf.sum, tf.mean), fc.constantFrom(undefined, [0, 2], [-1, 0], 1), between(40, 64), flag],
+    (reduce, axis, length, keepDims) => ({ shapes: [[length, 2, 64]], op: (a) => reduce(a, axis, keepDims) }),
+  ],
   prelu: [
     [fc.constantFrom([], [4], [3, 1], [2, 1, 4])],
     (slopes) => ({ shapes: [[2, 3, 4], slopes], op: (a, b) => tf.prelu(a, b) }),
@@ -130,15 +135,15 @@ const CASES = {
   ],
 };
 
-describe('the wasm backend agrees with the cpu backend', () => {
-  before(() => setup({ backend: 'wasm' }));
+describe(`the ${BACKEND} backend agrees with the cpu backend`, () => {
+  before(useSpecBackend);
 
   for (const [name, [arbitraries, caseOf]] of Object.entries(CASES)) {
     it(name, async () => {
       const cases = fc.sample(fc.tuple(...arbitraries), { seed: 1, numRuns: 40 });
       await tf.setBackend('cpu');
       const expected = cases.map((drawn) => evaluate(caseOf(...drawn)));
-      await tf.setBackend('wasm');
+      await tf.setBackend(BACKEND);
       const blocks = tf.backend().numDataIds();
       await expectNoLeak(() => {
         cases.forEach((drawn, at) => {
@@ -148,7 +153,7 @@ describe('the wasm backend agrees with the cpu backend', () => {
           });
         });
       });
-      expect(tf.backend().numDataIds(), 'blocks of wasm memory').to.equal(blocks);
+      expect(tf.backend().numDataIds(), 'blocks of memory').to.equal(blocks);
     });
   }
 
@@ -171,8 +176,9 @@ describe('the wasm backend agrees with the cpu backend', () => {
 describe('the gradient of resizing is the transpose of resizing', () => {
   const corners = fc.constantFrom([false, false], [true, false], [false, true]);
   const cases = fc.sample(fc.tuple(image, pair(1, 12), corners), { seed: 2, numRuns: 15 });
+  after(useSpecBackend);
 
-  for (const backend of ['cpu', 'wasm']) {
+  for (const backend of BACKENDS) {
     for (const method of ['resizeBilinear', 'resizeNearestNeighbor']) {
       it(`${method} on ${backend}: ⟨resize(x), y⟩ = ⟨x, gradient(y)⟩`, async () => {
         await setup({ backend });

@@ -4,17 +4,19 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { REPAIRS } from '#internal/src/tfjs/repairs.js';
 import { warnOfUncheckedVersion } from '#internal/src/tfjs/version.js';
+import { BACKEND, BACKENDS } from '../support/backends.js';
 import { inNewProcess } from '../support/process.js';
 import { warningsOf } from '../support/warnings.js';
-import { FAULTS } from './faults.js';
+import { FAULTS, NEW_NODE } from './faults.js';
 import { describeRepairs, repairsOn } from './repairs.js';
 
-const BACKENDS = ['cpu', 'wasm'];
+const PACKAGE = BACKEND === 'tensorflow' ? '@tensorflow/tfjs-node-gpu' : '@tensorflow/tfjs-backend-wasm';
+const AS_IN_NODE_23 = "import util from 'node:util'; delete util.isNullOrUndefined;";
 
 /** The outcomes on each backend, in a process that starts with `imports` and never calls `setup`. */
 function outcomesAfter(imports) {
   const source = `${imports}
-    await import('@tensorflow/tfjs-backend-wasm');
+    await import('${PACKAGE}');
     const { outcomesOn } = await import('./spec/tfjs/faults.ts');
     const outcomes = {};
     for (const [backend, names] of ${JSON.stringify(BACKENDS.map((backend) => [backend, repairsOn(backend)]))})
@@ -27,7 +29,8 @@ describe('the repairs of tfjs', () => {
   let stock, repaired;
   before(() => {
     stock = outcomesAfter('');
-    repaired = outcomesAfter("import 'ketflow';");
+    if (stock.tensorflow) stock.tensorflow[NEW_NODE] = outcomesAfter(AS_IN_NODE_23).tensorflow[NEW_NODE];
+    repaired = outcomesAfter(`${AS_IN_NODE_23} await import('ketflow');`);
   });
 
   for (const backend of BACKENDS) {

@@ -5,7 +5,7 @@ import '../tfjs/install.js';
 export async function activate(name: string): Promise<void> {
   if (!tf.findBackendFactory(name)) throw new Error(`tfjs has no ${name} backend here`);
   if (!(await tf.setBackend(name))) throw new Error(`the ${name} backend did not start`);
-  // A backend can start and still fail at its first kernel, as tfjs-node is reported to from Node 23 on.
+  // A backend can start and still fail at its first kernel, as when a library that it loads late is missing.
   const probe = tf.tidy(() => tf.tensor1d([1, 2], 'int32').cast('float32').square().sum());
   try {
     const [sum] = await probe.data();

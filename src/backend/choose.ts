@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { nodeModule } from '../support/node.js';
 import { causeText, importOptional } from '../support/optional-package.js';
-import { isGpuBackend, silenceCpuBanner } from '../tfjs/device.js';
+import { isCudaBackend, silenceCpuBanner } from '../tfjs/device.js';
 import { activate } from './activate.js';
+import { GPU_PACKAGE, setCudaDefaults } from './cuda-defaults.js';
 import { startWasm } from './start-wasm.js';
 import { startWebGpu } from './start-webgpu.js';
 
@@ -23,12 +24,11 @@ interface Candidate {
   start(wasmPath?: string): Promise<void>;
 }
 
-const GPU_PACKAGE = '@tensorflow/tfjs-node-gpu';
-
 function libtensorflow(packageName: string): Candidate {
   return {
     description: `libtensorflow, from ${packageName}`,
     start: async () => {
+      setCudaDefaults();
       await importOptional(packageName);
       await activate('tensorflow');
     },
@@ -45,7 +45,7 @@ const CUDA: Candidate = {
   description: `CUDA, from ${GPU_PACKAGE}`,
   start: async () => {
     await TENSORFLOW_GPU.start();
-    if (!isGpuBackend()) throw new Error(`${GPU_PACKAGE} finds no GPU`);
+    if (!isCudaBackend()) throw new Error(`${GPU_PACKAGE} finds no GPU`);
   },
 };
 
@@ -65,7 +65,7 @@ function candidatesFor(name: BackendName, wasmPath?: string): Candidate[] {
 
 const NEEDS: Record<BackendName, string> = {
   auto: 'one of the backends of @tensorflow/tfjs',
-  cuda: `Node, an NVIDIA GPU with CUDA and cuDNN, and \`npm install ${GPU_PACKAGE}\``,
+  cuda: `Node, an NVIDIA GPU with CUDA 11.2 and cuDNN 8.1, and \`npm install ${GPU_PACKAGE}\``,
   tensorflow: `Node and \`npm install @tensorflow/tfjs-node\` (or ${GPU_PACKAGE})`,
   wasm: 'the .wasm files of @tensorflow/tfjs-backend-wasm; in a bundle, give their directory as wasmPath',
   webgpu:

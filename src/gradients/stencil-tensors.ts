@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { rowChunks } from '../support/memory.js';
+import { fullMatMul } from '../tfjs/full-precision.js';
 import type { Probe } from './stencil.js';
 
 function probeTable(probes: readonly Probe[], width: number, field: 'shift' | 'weight'): tf.Tensor2D {
@@ -27,7 +28,7 @@ export function probedGradient(
       const outputs = tf.reshape(run(tf.reshape(shifted, [-1, width])), [rows, 2 * count, -1]);
       const [up, down] = tf.split(outputs, 2, 1);
       const slopes = tf.sum(tf.mul(tf.sub(up, down), tf.expandDims(upstream, 1)), 2);
-      return tf.add(earlier, tf.matMul(slopes, probeTable(some, width, 'weight')));
+      return tf.add(earlier, fullMatMul(slopes, probeTable(some, width, 'weight')));
     });
     earlier.dispose();
   }

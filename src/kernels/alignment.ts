@@ -4,6 +4,7 @@ import type { Reals } from '../engines/simd/overlaps.js';
 import { firstOrderOnly } from '../qnode/autodiff.js';
 import { checkOptions, shapeText } from '../support/checks.js';
 import { isGpuBackend } from '../tfjs/device.js';
+import { fullMatMul } from '../tfjs/full-precision.js';
 import { filledTensor, valuesOf } from '../tfjs/tensor-data.js';
 import { type Goal, readTarget, TARGET_OPTIONS, type Target, type TargetOptions, targetRows } from './target.js';
 
@@ -93,7 +94,7 @@ function onTensors(matrix: tf.Tensor, { data, count, factored }: Target, centere
   const stored = tf.reshape(tf.tensor(new Float32Array(data)), [count, -1]);
   const centre = (square: tf.Tensor): tf.Tensor =>
     [0, 1].reduce((rest, axis) => tf.sub(rest, tf.mean(rest, axis, true)), square);
-  const [kernel, ideal] = [matrix, factored ? tf.matMul(stored, stored, false, true) : stored].map((square) =>
+  const [kernel, ideal] = [matrix, factored ? fullMatMul(stored, stored, false, true) : stored].map((square) =>
     centered ? centre(square) : square,
   );
   const inner = (a: tf.Tensor, b: tf.Tensor): tf.Tensor => tf.sum(tf.sum(tf.mul(a, b), 1));

@@ -67,7 +67,7 @@ export function varianceOf(sums: tf.Tensor): tf.Tensor {
 export function onTensors(query: Query, { gradient, stencil }: Settings): (bindings: Bindings) => tf.Tensor {
   const { who, formulas, outputShape } = query;
   const { combination } = query.readout;
-  const worksheet = new TensorWorksheet(formulas.worksheet);
+  const worksheet = new TensorWorksheet(who, formulas.worksheet);
   const evaluator = new TensorEvaluator(who, planOf(query.routine));
 
   function readingsOf(table: tf.Tensor): tf.Tensor {

@@ -8,10 +8,11 @@ import { warnOfUncheckedVersion } from './version.js';
 
 const START_HOOK = 'KetflowRepairs';
 
-function registerOverrides(backend: Backend): void {
+function repairBackend(backend: Backend): void {
   tf.unregisterKernel(START_HOOK, backend);
-  for (const { backends, overrides = {} } of Object.values(REPAIRS)) {
+  for (const { backends, overrides = {}, onStart } of Object.values(REPAIRS)) {
     if (!backends.includes(backend)) continue;
+    onStart?.();
     for (const [name, override] of Object.entries(overrides)) registerOverride(backend, name, override);
   }
 }
@@ -21,7 +22,7 @@ function registerOverrides(backend: Backend): void {
  * becomes the current one, so an op that does nothing else tells us when.
  */
 function overrideOnStart(backendName: Backend): void {
-  const setupFunc = (): void => registerOverrides(backendName);
+  const setupFunc = (): void => repairBackend(backendName);
   tf.registerKernel({ kernelName: START_HOOK, backendName, kernelFunc: () => [], setupFunc });
   if (tf.getBackend() === backendName) setupFunc();
 }

@@ -14,6 +14,8 @@ export interface Repair {
   readonly overrides?: Overrides;
   /** Gradients that take the place of tfjs's, on every backend. */
   readonly gradients?: Rules;
+  /** A change to be made when the backend first starts, and is the current one. */
+  readonly onStart?: () => void;
   /** Any other change, made once, on import, for every backend. */
   readonly patch?: () => void;
 }

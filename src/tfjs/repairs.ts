@@ -6,5 +6,11 @@ import type { Repair } from './repair.js';
 import { OF_DERIVATIVES } from './repairs/derivatives.js';
 import { OF_MODELS } from './repairs/models.js';
 import { OF_OPS } from './repairs/ops.js';
+import { OF_TFJS_NODE } from './repairs/tfjs-node.js';
 
-export const REPAIRS: Readonly<Record<string, Repair>> = { ...OF_DERIVATIVES, ...OF_MODELS, ...OF_OPS };
+export const REPAIRS: Readonly<Record<string, Repair>> = {
+  ...OF_DERIVATIVES,
+  ...OF_MODELS,
+  ...OF_OPS,
+  ...OF_TFJS_NODE,
+};

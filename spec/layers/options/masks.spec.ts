@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { setup } from 'ketflow';
 import * as layers from 'ketflow/layers';
 import { expectClose, expectNoLeak, numbers } from '../../support/assertions.js';
+import { BACKENDS, useSpecBackend } from '../../support/backends.js';
 import { warningsOf } from '../../support/warnings.js';
 import { Chain, reloaded, scattered, scatterWeights, tensorOf, trainOnce } from './models.js';
 import { layerOf } from './table.js';
@@ -44,10 +45,10 @@ const GRAPHS = {
   'out of a Module': (x) => last(Chain.of(layers.masking(), each()).apply(x)),
 };
 
-for (const backend of ['cpu', 'wasm']) {
+for (const backend of BACKENDS) {
   describe(`padding changes nothing, on ${backend}`, () => {
     before(() => setup({ backend }));
-    after(() => setup({ backend: 'wasm' }));
+    after(useSpecBackend);
 
     for (const [title, outputOf] of Object.entries(GRAPHS)) {
       it(title, async () => {

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { setup } from 'ketflow';
 import * as layers from 'ketflow/layers';
 import { expectClose } from '../../support/assertions.js';
+import { BACKENDS, useSpecBackend } from '../../support/backends.js';
 import { warningsOf } from '../../support/warnings.js';
 import { array } from './arithmetic.js';
 import { expectArrays, modelOf, reloaded, scattered, scatterWeights, tensorOf } from './models.js';
@@ -73,10 +74,10 @@ describe('the table of layers', () => {
   }
 });
 
-for (const backend of ['cpu', 'wasm']) {
+for (const backend of BACKENDS) {
   describe(`each option gives the output of its definition, on ${backend}`, () => {
     before(() => setup({ backend }));
-    after(() => setup({ backend: 'wasm' }));
+    after(useSpecBackend);
 
     for (const [name, { changes = [], same = [] }] of Object.entries(TABLE)) {
       it(name, async () => {
@@ -89,7 +90,7 @@ for (const backend of ['cpu', 'wasm']) {
             model.outputs.map(({ shape }) => shape.slice(1)),
             what,
           ).to.deep.equal([right].flat().map(({ shape }) => shape.slice(1)));
-          if (backend === 'wasm') expectArrays((await reloaded(model)).predict(x), right, `${what}, loaded`);
+          if (backend !== 'cpu') expectArrays((await reloaded(model)).predict(x), right, `${what}, loaded`);
         }
       });
     }

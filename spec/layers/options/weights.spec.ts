@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { setup } from 'ketflow';
 import * as layers from 'ketflow/layers';
 import { expectClose, numbers } from '../../support/assertions.js';
+import { useSpecBackend } from '../../support/backends.js';
 import { warningsOf } from '../../support/warnings.js';
 import { array, momentsOf, sum } from './arithmetic.js';
 import { Chain, modelOf, nameOf, reloaded, scattered, scatterWeights, tensorOf, trainOnce } from './models.js';
@@ -172,7 +173,7 @@ describe('the options of weights have their effect, also after loading', () => {
       for (const name of WEIGHTED.filter((own) => optionsOf(own, 'Constraint').length > 0))
         await expectConstraints(name, 'alone');
     } finally {
-      await setup({ backend: 'wasm' });
+      await useSpecBackend();
     }
   });
 

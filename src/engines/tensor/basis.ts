@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { parity } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
+import { fullMatMul } from '../../tfjs/full-precision.js';
 import { type Flip, NEGATED, type Parity, type PauliAction } from '../plan/passes.js';
 import { Span } from '../plan/span.js';
 import { linear } from './columns.js';
@@ -63,13 +64,13 @@ export class Basis {
   signedSum(weights: tf.Tensor, masks: readonly Parity[]): tf.Tensor {
     const [high, low] = this.halfSigns(masks);
     const weighted = tf.reshape(tf.mul(tf.expandDims(weights, 1), high), [-1, masks.length]);
-    return tf.reshape(tf.matMul(weighted, low), [-1, this.size]);
+    return tf.reshape(fullMatMul(weighted, low), [-1, this.size]);
   }
 
   /** The transpose of `signedSum`: Σ_index values[row, index] · sign_k(index), as [rows, masks]. */
   signedTotals(values: tf.Tensor, masks: readonly Parity[]): tf.Tensor {
     const [high, low] = this.halfSigns(masks);
-    const overLow = tf.matMul(tf.reshape(values, [-1, this.lows.length]), low, false, true);
+    const overLow = fullMatMul(tf.reshape(values, [-1, this.lows.length]), low, false, true);
     return tf.sum(tf.mul(tf.reshape(overLow, [-1, this.highs.length, masks.length]), high), 1);
   }
 

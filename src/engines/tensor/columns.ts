@@ -3,6 +3,7 @@
  * wasm backend lacks and the cpu backend computes one segment at a time.
  */
 import * as tf from '@tensorflow/tfjs';
+import { checkIndices } from './limits.js';
 
 /** A linear function, differentiated through its transpose. */
 export function linear(
@@ -17,11 +18,13 @@ export function linear(
 }
 
 export function gatherColumns(table: tf.Tensor, columns: Int32Array): tf.Tensor {
+  checkIndices('qnode', 'a table of values', table.shape[1] as number);
   return tf.tidy(() => tf.gather(table, tf.tensor1d(columns, 'int32'), 1));
 }
 
 /** Adds column k of the table to column `columns[k]` of a table of zeros. */
 export function scatterColumns(table: tf.Tensor, columns: Int32Array, width: number): tf.Tensor {
+  checkIndices('qnode', 'a table of values', width);
   return tf.tidy(() => {
     const places = tf.tensor2d(columns, [columns.length, 1], 'int32');
     return tf.transpose(tf.scatterND(places, tf.transpose(table), [width, table.shape[0]]));

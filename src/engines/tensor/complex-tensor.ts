@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { shapeText } from '../../support/checks.js';
 import { sameList } from '../../support/lists.js';
+import { fullMatMul } from '../../tfjs/full-precision.js';
 
 /**
  * A complex tensor as two real ones. Unlike tfjs's `complex64`, it has gradients and a matrix product, and works on
@@ -70,7 +71,7 @@ export class ComplexTensor {
   }
 
   matMul(other: ComplexTensor, transposeThis = false, transposeOther = false): ComplexTensor {
-    return this.product(other, (a, b) => tf.matMul(a, b, transposeThis, transposeOther));
+    return this.product(other, (a, b) => fullMatMul(a, b, transposeThis, transposeOther));
   }
 
   conj(): ComplexTensor {

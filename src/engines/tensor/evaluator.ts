@@ -1,27 +1,35 @@
 import * as tf from '@tensorflow/tfjs';
 import { plural } from '../../support/checks.js';
 import { chunked, range } from '../../support/lists.js';
-import { checkMemory, memoryLimit } from '../../support/memory.js';
 import { type Rows, tableOf } from '../../support/rows.js';
+import { largestTensor } from '../../tfjs/device.js';
 import { anglesOf, channelCount, type Plan } from '../plan/passes.js';
 import type { Evaluator } from '../routine.js';
 import { ComplexTensor } from './complex-tensor.js';
 import { narrowed } from './exact-table.js';
+import { checkIndices, checkTensorSize, extentOf, timesThatFit, warnOfHalfPrecision } from './limits.js';
 import { TensorRunner } from './runner.js';
 
 /** About how many states' worth of tensors exist during one pass, and how many a gradient tape keeps of it. */
 const STATES_IN_A_PASS = 16;
 const STATES_ON_THE_TAPE = 12;
 
-/** Runs a plan on the current tfjs backend, a chunk of rows at a time where the memory limit asks for it. */
+/** Runs a plan on the current tfjs backend, a chunk of rows at a time where the memory limit or the device asks for it. */
 export class TensorEvaluator implements Evaluator {
-  private readonly runner: TensorRunner;
+  private readonly extent: ReturnType<typeof extentOf>;
+  private built?: TensorRunner;
 
   constructor(
     private readonly who: string,
     private readonly plan: Plan,
   ) {
-    this.runner = new TensorRunner(plan);
+    this.extent = extentOf(plan);
+  }
+
+  /** Its tables are as long as a state, so they wait until the size has been accepted. */
+  private get runner(): TensorRunner {
+    this.built ??= new TensorRunner(this.plan);
+    return this.built;
   }
 
   /** The one method that reads back: shots are drawn on the CPU. */
@@ -44,7 +52,7 @@ export class TensorEvaluator implements Evaluator {
   outputsOnTape(table: tf.Tensor): tf.Tensor {
     const { who, plan } = this;
     const rows = table.shape[0];
-    checkMemory(
+    timesThatFit(
       who,
       `backprop for ${plural(rows, 'sample')} on ${plan.subject} (the adjoint method needs far less)`,
       rows * plan.passes.length * STATES_ON_THE_TAPE * this.stateBytes(),
@@ -54,7 +62,7 @@ export class TensorEvaluator implements Evaluator {
 
   /** Outputs whose gradient is computed by the adjoint method. */
   outputsWithAdjoint(table: tf.Tensor): { outputs: tf.Tensor; saved: tf.Tensor[] } {
-    if (table.shape[0] > this.rowsPerChunk(true)) return { outputs: this.outputs(table), saved: [] };
+    if (table.shape[0] > this.rowsPerChunk(table.shape[0], true)) return { outputs: this.outputs(table), saved: [] };
     const { outputs, kept } = this.runner.run(table, true);
     return { outputs, saved: kept.flatMap(({ re, im }) => [re, im]) };
   }
@@ -76,10 +84,15 @@ export class TensorEvaluator implements Evaluator {
     return 8 * 2 ** this.plan.qubits;
   }
 
-  private rowsPerChunk(forAdjoint: boolean): number {
-    const rowBytes = (STATES_IN_A_PASS + (forAdjoint ? channelCount(this.plan.passes) : 0)) * this.stateBytes();
-    checkMemory(this.who, `${this.plan.subject} on the tensor engine`, rowBytes);
-    return Math.floor(memoryLimit() / rowBytes);
+  private rowsPerChunk(rows: number, forAdjoint: boolean): number {
+    const { who, plan, extent } = this;
+    checkIndices(who, plan.subject, extent.indexed);
+    checkTensorSize(who, plan.subject, extent.widest);
+    checkTensorSize(who, `the result of ${plural(rows, 'sample')}`, rows * plan.outputWidth);
+    warnOfHalfPrecision(who);
+    const rowBytes = (STATES_IN_A_PASS + (forAdjoint ? channelCount(plan.passes) : 0)) * this.stateBytes();
+    const inMemory = timesThatFit(who, `${plan.subject} on the tensor engine`, rowBytes);
+    return Math.min(inMemory, Math.floor(largestTensor() / extent.widest));
   }
 
   private inChunks(
@@ -87,7 +100,7 @@ export class TensorEvaluator implements Evaluator {
     forAdjoint: boolean,
     work: (...chunks: tf.Tensor[]) => tf.Tensor,
   ): tf.Tensor {
-    const [rows, step] = [tables[0].shape[0], this.rowsPerChunk(forAdjoint)];
+    const [rows, step] = [tables[0].shape[0], this.rowsPerChunk(tables[0].shape[0], forAdjoint)];
     return tf.tidy(() => {
       if (rows <= step) return work(...tables);
       const results = range(Math.ceil(rows / step)).map((chunk) =>

@@ -2,11 +2,13 @@ import * as tf from '@tensorflow/tfjs';
 import '../../tfjs/install.js';
 import type { FunctionName } from '../../circuit/expressions/functions.js';
 import type { Worksheet, WorksheetCall } from '../../circuit/expressions/worksheet.js';
+import { plural } from '../../support/checks.js';
 import { groupBy, range } from '../../support/lists.js';
 import { isGpuBackend } from '../../tfjs/device.js';
 import { takeColumns } from './columns.js';
 import { exactTable } from './exact-table.js';
 import { applied } from './functions.js';
+import { checkIndices, checkTensorSize } from './limits.js';
 
 /** Calls of one function that do not depend on each other, with each operand's columns in the pool. */
 interface CallGroup {
@@ -20,8 +22,12 @@ export class TensorWorksheet {
   private readonly constants: number[] = [];
   private readonly levels: CallGroup[][];
   private readonly roots: number[];
+  private readonly width: number;
 
-  constructor(private readonly worksheet: Worksheet) {
+  constructor(
+    private readonly who: string,
+    private readonly worksheet: Worksheet,
+  ) {
     const { nodes, roots, arrays } = worksheet;
     const arrayStarts = [0];
     for (const { size } of arrays) arrayStarts.push((arrayStarts.at(-1) as number) + size);
@@ -57,11 +63,18 @@ export class TensorWorksheet {
       }),
     );
     this.roots = roots.map((root) => places[root]);
+    this.width = width;
   }
 
   /** From each array as [rows, size] or [1, size] to the columns as [rows, columns], of which there is at least one. */
   evaluate(arrays: readonly tf.Tensor[], rows: number): tf.Tensor {
     if (this.roots.length === 0) return tf.zeros([rows, 1]);
+    checkIndices(this.who, 'the table of angles and their formulas', this.width);
+    checkTensorSize(
+      this.who,
+      `the table of angles for ${plural(rows, 'sample')}`,
+      rows * Math.max(this.width, this.roots.length),
+    );
     const inOps = (given: readonly tf.Tensor[]): tf.Tensor => this.inOps(given, rows);
     return tf.tidy(() => (isGpuBackend() ? inOps(arrays) : exactTable(this.worksheet, arrays, rows, inOps)));
   }

@@ -17,7 +17,7 @@ interface Attributes {
 }
 
 /** The same filter with zeros between its taps, and the way back. The backends' gradients know no dilation. */
-function undilating(
+export function undilating(
   shape: number[],
   dilations: number | number[],
 ): { shape: number[]; widen(filter: tf.Tensor): tf.Tensor; narrow(filter: tf.Tensor): tf.Tensor } {

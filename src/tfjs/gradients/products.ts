@@ -16,18 +16,24 @@ function biasGradient(upstream: tf.Tensor, { shape, size }: tf.Tensor, channelsF
   return channelsFirst ? tf.reshape(summedTo(upstream, [size, 1, 1]), shape) : summedTo(upstream, shape);
 }
 
-const matMul = rule<tf.BatchMatMulAttrs>(['a', 'b'], (upstream, [a, b], { transposeA, transposeB }) => ({
-  a: () =>
-    summedTo(
-      transposeA ? tf.matMul(b, upstream, transposeB, true) : tf.matMul(upstream, b, false, !transposeB),
-      a.shape,
-    ),
-  b: () =>
-    summedTo(
-      transposeB ? tf.matMul(upstream, a, true, transposeA) : tf.matMul(a, upstream, !transposeA, false),
-      b.shape,
-    ),
-}));
+type Product = (a: tf.Tensor, b: tf.Tensor, transposeA: boolean, transposeB: boolean) => tf.Tensor;
+
+/** The gradients of a matrix product, as products by `times`. */
+export function matMulSlopes(
+  times: Product,
+  upstream: tf.Tensor,
+  [a, b]: tf.Tensor[],
+  { transposeA, transposeB }: tf.BatchMatMulAttrs,
+): Record<'a' | 'b', () => tf.Tensor> {
+  return {
+    a: () =>
+      summedTo(transposeA ? times(b, upstream, transposeB, true) : times(upstream, b, false, !transposeB), a.shape),
+    b: () =>
+      summedTo(transposeB ? times(upstream, a, true, transposeA) : times(a, upstream, !transposeA, false), b.shape),
+  };
+}
+
+const matMul = rule<tf.BatchMatMulAttrs>(['a', 'b'], (...args) => matMulSlopes(tf.matMul, ...args));
 
 export const MATRIX_PRODUCTS: Rules = { BatchMatMul: matMul, _FusedMatMul: fused(matMul) };
 

@@ -4,9 +4,24 @@ import { repeatsInto } from './repeats.js';
 
 type Inputs = Record<'x' | 'mean' | 'variance', tf.Tensor> & Partial<Record<'scale' | 'offset', tf.Tensor>>;
 
+/** Leaves to the backend the statistics that `suits` it, and computes the others by their formula. */
+function batchNormUnless(
+  suits: (x: tf.Tensor, statistic: tf.Tensor) => boolean,
+): Override<Inputs, tf.FusedBatchNormAttrs> {
+  return ({ x, ...rest }, { varianceEpsilon }, builtIn) => {
+    if (Object.values(rest).every((tensor) => !tensor || suits(x, tensor))) return builtIn();
+    const { mean, variance, scale, offset } = rest;
+    return tf.add(
+      tf.mul(tf.sub(x, mean), tf.mul(tf.rsqrt(tf.add(variance, varianceEpsilon)), scale ?? 1)),
+      offset ?? 0,
+    );
+  };
+}
+
 /** The backends repeat the statistics from end to end, whatever axes they lie along. */
-export const batchNorm: Override<Inputs, tf.FusedBatchNormAttrs> = ({ x, ...rest }, { varianceEpsilon }, builtIn) => {
-  if (Object.values(rest).every((tensor) => !tensor || repeatsInto(x.shape, tensor.shape))) return builtIn();
-  const { mean, variance, scale, offset } = rest;
-  return tf.add(tf.mul(tf.sub(x, mean), tf.mul(tf.rsqrt(tf.add(variance, varianceEpsilon)), scale ?? 1)), offset ?? 0);
-};
+export const batchNorm = batchNormUnless((x, { shape }) => repeatsInto(x.shape, shape));
+
+/** libtensorflow takes images, and one number for each channel. */
+export const broadcastBatchNorm = batchNormUnless(
+  (x, { rank, size }) => x.rank === 4 && rank === 1 && size === x.shape[3],
+);

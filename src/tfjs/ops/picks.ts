@@ -42,3 +42,9 @@ export const stridedSlice: Override<{ x: tf.Tensor }, tf.StridedSliceAttrs> = ({
   const picked = range(x.rank).reduce((rest, axis) => tf.gather(rest, placesAlong(axis), axis), x);
   return tf.reshape(picked, finalShape);
 };
+
+export const gatherFromLastAxis: Override<{ x: tf.Tensor }, tf.GatherV2Attrs> = (inputs, attributes, builtIn) =>
+  builtIn(inputs, { ...attributes, axis: tf.util.parseAxisParam(attributes.axis ?? 0, inputs.x.shape)[0] });
+
+export const unitStrides: Override<object, tf.StridedSliceAttrs> = (inputs, attributes, builtIn) =>
+  builtIn(inputs, { ...attributes, strides: attributes.strides ?? attributes.begin.map(() => 1) });

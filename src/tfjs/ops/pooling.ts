@@ -49,12 +49,16 @@ function unrounded({ shape }: tf.Tensor, pooling: Pooling): Pooling {
 export const roundedPool: Override<{ x: tf.Tensor }, Pooling> = ({ x }, pooling, builtIn) =>
   builtIn({ x }, unrounded(x, pooling));
 
+/** For each window, what turns a mean over all of it into one over the pixels that it covers. */
+export function averagingFactors(shape: number[], pooling: Pooling): tf.Tensor {
+  const tracks = tracksOf(shape, pooling);
+  const whole = sizeOf(tracks.map(({ size }) => size));
+  const factors = windowsOf(tracks).map(({ length }) => whole / Math.max(1, length));
+  return tf.tensor(factors, [...tracks.map(({ windows }) => windows), 1]);
+}
+
 /** An average leaves the padding out, but the backends' gradient divides by the whole window. */
 export const averagePoolGradient: PoolingGradient = ({ dy, input }, pooling, builtIn) => {
   if (pooling.pad === 'valid') return builtIn();
-  const tracks = tracksOf(input.shape, pooling);
-  const whole = sizeOf(tracks.map(({ size }) => size));
-  const factors = windowsOf(tracks).map(({ length }) => whole / Math.max(1, length));
-  const scaled = tf.mul(dy, tf.tensor(factors, [...tracks.map(({ windows }) => windows), 1]));
-  return builtIn({ dy: scaled, input }, unrounded(input, pooling));
+  return builtIn({ dy: tf.mul(dy, averagingFactors(input.shape, pooling)), input }, unrounded(input, pooling));
 };

@@ -3,6 +3,7 @@
  * kernels ignore `halfPixelCenters`, and on the cpu backend fail for batches (nearest) and oblong images (bilinear).
  */
 import * as tf from '@tensorflow/tfjs';
+import { fullMatMul } from '../full-precision.js';
 import type { Override, Overrides } from './override.js';
 
 type Resize = typeof tf.image.resizeBilinear;
@@ -14,10 +15,7 @@ function gradientOf(resize: Resize): Override<{ images: tf.Tensor4D; dy: tf.Tens
       const resized = gradient.shape[3] as number;
       const units = tf.eye(length).reshape<tf.Tensor4D>([1, length, 1, length]);
       const map = resize(units, [resized, 1], alignCorners, halfPixelCenters).reshape([resized, length]);
-      return gradient
-        .reshape([-1, resized])
-        .matMul(map)
-        .reshape([...gradient.shape.slice(0, 3), length]);
+      return fullMatMul(gradient.reshape([-1, resized]), map).reshape([...gradient.shape.slice(0, 3), length]);
     };
     const [, height, width] = images.shape;
     const byRow = pullBack(dy.transpose([0, 3, 1, 2]), width);

@@ -14,10 +14,12 @@ import { batchedGather, stridedSlice } from '../ops/picks.js';
 import { averagePoolGradient, maxPoolGradient, roundedPool } from '../ops/pooling.js';
 import { broadcastMatMul, einsum, fusedMatMul, matMul, unsortedSegmentSum } from '../ops/products.js';
 import { RESIZE_OVERRIDES } from '../ops/resize.js';
+import { LONG_SUMS } from '../ops/sums.js';
 import { WEBGL_TRIGONOMETRY, WEBGPU_TRIGONOMETRY } from '../ops/trigonometry.js';
 import { VOLUME_GRADIENTS } from '../ops/volumes.js';
 import { PADDED_BY_NUMBER } from '../ops/windows.js';
-import type { Repair } from '../repair.js';
+import { BACKENDS, type Repair } from '../repair.js';
+import { explainSynchronousReads, refuseOversizedTensors } from '../webgpu-guards.js';
 
 export const OF_OPS: Readonly<Record<string, Repair>> = {
   'gradient of average pooling': {
@@ -26,7 +28,7 @@ export const OF_OPS: Readonly<Record<string, Repair>> = {
     overrides: { AvgPoolGrad: averagePoolGradient, AvgPool3DGrad: averagePoolGradient },
   },
   'gradients of resizing': {
-    backends: ['cpu', 'wasm', 'webgl', 'webgpu'],
+    backends: BACKENDS,
     fault: 'Ignore `halfPixelCenters`; on `cpu`, wrong for oblong images or batches',
     overrides: RESIZE_OVERRIDES,
   },
@@ -45,6 +47,11 @@ export const OF_OPS: Readonly<Record<string, Repair>> = {
     backends: ['cpu', 'wasm', 'webgl', 'webgpu'],
     fault: 'Wrong for a negative axis, and on `wasm` they then overwrite other tensors',
     overrides: RUNNING_TOTALS,
+  },
+  'long sums and means': {
+    backends: ['wasm', 'webgpu'],
+    fault: 'Lose digits with the number of terms: on `wasm`, a million are 1% off',
+    overrides: LONG_SUMS,
   },
   'gradient of maxPool3d': {
     backends: ['cpu', 'wasm'],
@@ -121,5 +128,15 @@ export const OF_OPS: Readonly<Record<string, Repair>> = {
     backends: ['webgpu'],
     fault: 'The shader does not compile, even after a cast to float32, as in a masked RNN',
     overrides: { Cast: castToRealFloats, Transpose: transposeAsFloats },
+  },
+  'tensors too large for the GPU': {
+    backends: ['webgpu'],
+    fault: 'Give zeros, as do the ops around them. They are an error',
+    onStart: refuseOversizedTensors,
+  },
+  'dataSync in Node': {
+    backends: ['webgpu'],
+    fault: 'Throws "OffscreenCanvas is not defined". The error says what to do',
+    onStart: explainSynchronousReads,
   },
 };

@@ -1,0 +1,56 @@
+/** What the current backend can compute rightly. Past these limits tfjs gives wrong numbers, and no error. */
+import * as tf from '@tensorflow/tfjs';
+import { bytesText, checkMemory, memoryLimit } from '../../support/memory.js';
+import { warn } from '../../support/warnings.js';
+import { largestTensor, longestIndexedAxis } from '../../tfjs/device.js';
+import { anglesOf, type Plan, readsPhases, termCount } from '../plan/passes.js';
+
+/** The backend's heap ends at 4 GiB, which it shares with the model, and no allocation there is checked. */
+const MOST_WASM_BYTES = 3 * 2 ** 30;
+
+function refuse(who: string, problem: string): never {
+  throw new RangeError(`${who}: ${problem}; use engine: 'gpu' or 'auto', with a gradient other than 'backprop'`);
+}
+
+/** `length` is that of an axis that is gathered from or scattered to. */
+export function checkIndices(who: string, what: string, length: number): void {
+  const [most, backend] = [longestIndexedAxis(), tf.getBackend()];
+  if (length > most)
+    refuse(
+      who,
+      `${what} takes ${length} indices on the tensor engine, and this ${backend} backend tells only ${most} apart`,
+    );
+}
+
+export function checkTensorSize(who: string, what: string, size: number): void {
+  const most = largestTensor();
+  if (size > most)
+    refuse(
+      who,
+      `${what} needs a tensor of ${bytesText(4 * size)}, and this GPU holds at most ${bytesText(4 * most)} in one`,
+    );
+}
+
+/** Refuses work that holds so many bytes at once, and returns how many times it would fit. */
+export function timesThatFit(who: string, what: string, bytes: number): number {
+  checkMemory(who, what, bytes);
+  const heap = tf.getBackend() === 'wasm' ? MOST_WASM_BYTES : Infinity;
+  if (bytes > heap) refuse(who, `${what} needs ${bytesText(bytes)}, and the wasm backend can spare ${bytesText(heap)}`);
+  return Math.floor(Math.min(memoryLimit(), heap) / bytes);
+}
+
+/** The most numbers that one sample has in any one tensor, and the longest axis that is indexed. */
+export function extentOf({ qubits, passes, inputWidth, outputWidth }: Plan): { widest: number; indexed: number } {
+  const size = 2 ** qubits;
+  const state = passes.some(readsPhases) ? 2 * size : size;
+  const angles = passes.reduce((count, pass) => count + anglesOf(pass).length, 0);
+  // Each term of a pass has a sign for each high half of an index.
+  const signs = passes.reduce((most, pass) => Math.max(most, termCount(pass)), 0) * 2 ** Math.floor(qubits / 2);
+  const indexed = Math.max(state, inputWidth, outputWidth);
+  return { widest: Math.max(indexed, signs, angles + inputWidth), indexed };
+}
+
+export function warnOfHalfPrecision(who: string): void {
+  if (tf.backend().floatPrecision() === 16)
+    warn(who, "this WebGL computes in float16, so the tensor engine gives about 3 digits; engine: 'auto' gives 7");
+}

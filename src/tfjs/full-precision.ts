@@ -1,0 +1,39 @@
+/**
+ * From the Ampere GPUs on, CUDA may round the factors of a product or a convolution to 11 significant bits (TF32).
+ * Whether it does cannot be asked, so what computes angles or probabilities there gives it factors that lose nothing.
+ */
+import * as tf from '@tensorflow/tfjs';
+import { isCudaBackend } from './device.js';
+import { matMulSlopes } from './gradients/products.js';
+
+/** Veltkamp's constant for the leading 11 of float32's 24 bits. */
+const SPLITTER = 2 ** 13 + 1;
+/** Keeps the largest numbers from overflowing in the split. */
+const HEADROOM = 2 ** 14;
+
+/** A part that TF32 holds exactly, and the rest, of which it loses 2⁻²² of the whole. */
+function split(x: tf.Tensor): [tf.Tensor, tf.Tensor] {
+  const small = tf.mul(x, 1 / HEADROOM);
+  const spread = tf.mul(small, SPLITTER);
+  const high = tf.mul(tf.sub(spread, tf.sub(spread, small)), HEADROOM);
+  return [high, tf.sub(x, high)];
+}
+
+/** A linear map whose own coefficients TF32 holds exactly, right to float32 on every device. Its derivatives are not. */
+export function inFullPrecision(map: (x: tf.Tensor) => tf.Tensor): (x: tf.Tensor) => tf.Tensor {
+  return (x) => (isCudaBackend() ? tf.tidy(() => tf.addN(split(x).map((part) => map(part)))) : map(x));
+}
+
+/** `tf.matMul`, right to float32 on every device, as are its derivatives. */
+export function fullMatMul(a: tf.Tensor, b: tf.Tensor, transposeA = false, transposeB = false): tf.Tensor {
+  if (!isCudaBackend() || a.dtype !== 'float32') return tf.matMul(a, b, transposeA, transposeB);
+  const times = (left: tf.Tensor, right: tf.Tensor): tf.Tensor => tf.matMul(left, right, transposeA, transposeB);
+  return tf.customGrad((...[first, second, save]) => {
+    (save as tf.GradSaveFunc)([first, second] as tf.Tensor[]);
+    const [[highA, lowA], [highB, lowB]] = [split(first as tf.Tensor), split(second as tf.Tensor)];
+    const value = tf.add(times(highA, highB), tf.add(times(highA, lowB), times(lowA, second as tf.Tensor)));
+    const gradFunc = (dy: tf.Tensor, saved: tf.Tensor[]): tf.Tensor[] =>
+      Object.values(matMulSlopes(fullMatMul, dy, saved, { transposeA, transposeB })).map((slope) => slope());
+    return { value, gradFunc };
+  })(a, b);
+}
