@@ -49,6 +49,7 @@ describe('setup', () => {
         globalThis.tf = tf;
         register(${JSON.stringify(standIns(none))});
         seen.plain = await setup();
+        seen.tf32 = process.env.NVIDIA_TF32_OVERRIDE;
         seen.handlers = process.listenerCount('uncaughtException') + process.listenerCount('unhandledRejection');
         for (const backend of ['cuda', 'tensorflow', 'webgpu', 'webgl']) {
           seen.refusals[backend] = await setup({ backend }).catch((error) => error.message);
@@ -83,7 +84,8 @@ describe('setup', () => {
       expect(seen.afterRefusals).to.equal('wasm');
     });
 
-    it('prints no banner and leaves no handler on the process', () => {
+    it('prints no banner and leaves no handler or variable on the process', () => {
+      expect(seen.tf32).to.equal(process.env.NVIDIA_TF32_OVERRIDE);
       expect(seen.warnings).to.deep.equal([]);
       expect(seen.handlers).to.equal(0);
     });

@@ -1,4 +1,4 @@
-/** `.ci/tensorflow`: how tfjs-node-gpu itself loads, in processes and in threads. */
+/** `.ci/tensorflow`: how tfjs-node-gpu itself loads, and where it must not. */
 import { expect } from 'chai';
 import { setup } from 'ketflow';
 import { Job, localBackend } from 'ketflow/jobs';
@@ -6,13 +6,8 @@ import { expectRejection } from '../support/assertions.js';
 import { inNewProcess } from '../support/process.js';
 
 const SQUARE = 'console.log(JSON.stringify([tf.getBackend(), tf.tensor([3]).square().arraySync()]));';
-const KIND = `import * as tf from '${import.meta.resolve('@tensorflow/tfjs')}';
-  import { setup } from '${import.meta.resolve('ketflow')}';
-  export async function square({ forever }) {
-    const { backend } = await setup();
-    while (forever) tf.tidy(() => tf.ones([4]).square().dataSync());
-    return [backend, tf.tensor([3]).square()];
-  }`;
+const KIND = `import { setup } from '${import.meta.resolve('ketflow')}';
+  export const chosen = () => setup();`;
 
 describe('tfjs-node-gpu', () => {
   it("is the first choice, and 'cuda' is refused while it finds no GPU", async () => {
@@ -26,14 +21,11 @@ describe('tfjs-node-gpu', () => {
       expect(inNewProcess(`${order.join('')} ${SQUARE}`)).to.deep.equal(['tensorflow', [9]]);
   });
 
-  it('runs in several job threads at once, and outlives one that is ended', async () => {
-    const backend = localBackend({ concurrency: 2, modules: [`data:text/javascript,${encodeURIComponent(KIND)}`] });
-    const run = (fields, options) => new Job({ kind: 'square', ...fields }, { backend, ...options }).execute();
+  it('stays out of job threads, where a second pool or a cancelled job would crash it', async () => {
+    const backend = localBackend({ concurrency: 1, modules: [`data:text/javascript,${encodeURIComponent(KIND)}`] });
     try {
-      const right = ['tensorflow', [9]];
-      expect(await Promise.all([run(), run()])).to.deep.equal([right, right]);
-      await expectRejection(run({ forever: true }, { timeout: 200 }), /200/);
-      expect(await run()).to.deep.equal(right);
+      const { backendReason } = await new Job({ kind: 'chosen' }, { backend }).execute();
+      expect(backendReason).to.match(/^WebAssembly.*tfjs-node can crash the process from a worker thread/);
     } finally {
       await backend.close();
     }

@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { nodeModule } from '../support/node.js';
-import { causeText, importOptional } from '../support/optional-package.js';
+import { causeText } from '../support/optional-package.js';
 import { isCudaBackend, silenceCpuBanner } from '../tfjs/device.js';
 import { activate } from './activate.js';
-import { GPU_PACKAGE, setCudaDefaults } from './cuda-defaults.js';
+import { GPU_PACKAGE, isWorkerThread, startLibtensorflow, THREAD_HAZARD } from './start-libtensorflow.js';
 import { startWasm } from './start-wasm.js';
 import { startWebGpu } from './start-webgpu.js';
 
@@ -25,18 +25,12 @@ interface Candidate {
 }
 
 function libtensorflow(packageName: string): Candidate {
-  return {
-    description: `libtensorflow, from ${packageName}`,
-    start: async () => {
-      setCudaDefaults();
-      await importOptional(packageName);
-      await activate('tensorflow');
-    },
-  };
+  return { description: `libtensorflow, from ${packageName}`, start: () => startLibtensorflow(packageName) };
 }
 
 const TENSORFLOW_GPU = libtensorflow(GPU_PACKAGE);
 const TENSORFLOW = libtensorflow('@tensorflow/tfjs-node');
+const NOT_IN_A_THREAD: Candidate = { ...TENSORFLOW, start: () => Promise.reject(new Error(THREAD_HAZARD)) };
 const WASM: Candidate = { description: 'WebAssembly', start: startWasm };
 const WEBGPU: Candidate = { description: 'WebGPU', start: startWebGpu };
 const WEBGL: Candidate = { description: 'WebGL', start: () => activate('webgl') };
@@ -52,8 +46,9 @@ const CUDA: Candidate = {
 function candidatesFor(name: BackendName, wasmPath?: string): Candidate[] {
   // A page cannot find the WebAssembly files unless it is told where they are served.
   const inPage = wasmPath === undefined ? [WEBGL, CPU] : [WASM, WEBGL, CPU];
+  const native = isWorkerThread() ? [NOT_IN_A_THREAD] : [TENSORFLOW_GPU, TENSORFLOW];
   return {
-    auto: nodeModule ? [TENSORFLOW_GPU, TENSORFLOW, WASM, CPU] : inPage,
+    auto: nodeModule ? [...native, WASM, CPU] : inPage,
     cuda: [CUDA],
     tensorflow: [TENSORFLOW_GPU, TENSORFLOW],
     wasm: [WASM],
