@@ -1,11 +1,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { BACKEND_NAMES, type BackendChoice, type BackendName, chooseBackend } from './backend/choose.js';
+import { chooseGpu, type Device, followCuda } from './backend/choose-gpu.js';
 import { automaticEngine, type Engine, explainAutomaticEngine, startGpuBeside } from './engines/choice.js';
 import { leaveGpuBeside } from './engines/gpu/beside.js';
 import { checkBoolean, checkChoice, checkOptions, checkText } from './support/checks.js';
+import { gpuChoice } from './support/chosen-gpu.js';
 import { nodeModule } from './support/node.js';
 import { causeText } from './support/optional-package.js';
-import { isGpuBackend } from './tfjs/device.js';
+import { isCudaBackend, isGpuBackend } from './tfjs/device.js';
 
 export interface SetupOptions {
   /** By default the fastest one here. One that is named but unavailable is an error that says what to install. */
@@ -17,6 +19,11 @@ export interface SetupOptions {
    * the backend is on a GPU itself, and one that was started stays.
    */
   gpu?: boolean;
+  /**
+   * In Node, the GPU that this process keeps to: its number, or `'local'` for the process's rank on its machine under mpirun
+   * or srun. It must come before anything else starts a GPU. If the backend is not on one, it implies `gpu: true`.
+   */
+  device?: Device;
 }
 
 export interface Setup extends BackendChoice {
@@ -29,7 +36,8 @@ export interface Setup extends BackendChoice {
 function settleGpu(wanted: boolean | undefined): string[] {
   const backend = tf.getBackend();
   if (wanted === false) leaveGpuBeside();
-  if (!(wanted ?? (backend === 'tensorflow' && isGpuBackend())) || backend === 'webgpu') return [];
+  followCuda();
+  if (!(wanted ?? (isCudaBackend() || gpuChoice()?.index !== undefined)) || backend === 'webgpu') return [];
   try {
     startGpuBeside();
     return [];
@@ -51,10 +59,27 @@ function settleGpu(wanted: boolean | undefined): string[] {
  * await setup({ gpu: true });
  */
 export async function setup(options: SetupOptions = {}): Promise<Setup> {
-  const { backend = 'auto', wasmPath, gpu } = checkOptions('setup', options, ['backend', 'wasmPath', 'gpu']);
+  const {
+    backend = 'auto',
+    wasmPath,
+    gpu,
+    device,
+  } = checkOptions('setup', options, ['backend', 'wasmPath', 'gpu', 'device']);
   if (wasmPath !== undefined) checkText('setup', 'wasmPath', wasmPath);
   if (gpu !== undefined) checkBoolean('setup', 'gpu', gpu);
-  const choice = await chooseBackend(checkChoice('setup', 'backend', backend, BACKEND_NAMES), wasmPath);
-  const missed = settleGpu(gpu);
-  return { ...choice, engine: automaticEngine(), engineReason: [explainAutomaticEngine(), ...missed].join('; ') };
+  const name = checkChoice('setup', 'backend', backend, BACKEND_NAMES);
+  const takeBack = device === undefined ? undefined : chooseGpu(device);
+  try {
+    const choice = await chooseBackend(name, wasmPath);
+    const isLeftToCircuits = device !== undefined && !isGpuBackend();
+    if (isLeftToCircuits && gpu === false)
+      throw new Error(
+        `setup: device ${device} would be unused, as the ${choice.backend} backend has no GPU and gpu is false`,
+      );
+    const missed = settleGpu(isLeftToCircuits || gpu);
+    return { ...choice, engine: automaticEngine(), engineReason: [explainAutomaticEngine(), ...missed].join('; ') };
+  } catch (error) {
+    takeBack?.();
+    throw error;
+  }
 }

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { LAUNCHERS, onRanks } from '../../scripts/local-cluster.js';
 import { expectClose } from '../support/assertions.js';
+import { WITH_FAKE_CUDA } from '../support/fake-cuda.js';
 
 const SCRIPT = 'spec/distributed/ranks.mjs';
 
@@ -43,6 +44,17 @@ for (const [name, launcher] of Object.entries(LAUNCHERS)) {
     it('a rank that ends early fails the one that waits for it', () => {
       for (const script of ['leaves', 'neverSends'])
         expectFailure(script, /rank 0 is waiting for rank 1, which has ended/);
+    });
+
+    it('gives each rank of a machine its own GPU', () => {
+      const source = `${WITH_FAKE_CUDA}
+        const world = await (await import('ketflow/distributed')).joinWorld();
+        await setup({ device: 'local', gpu: false });
+        const gpus = world.allGather(loaded.gpu);
+        if (world.rank === 0) console.log(gpus.join());`;
+      const args = ['--input-type=module', '--eval', source];
+      const { stdout, stderr } = onRanks(launcher, 2, args, { CUDA_VISIBLE_DEVICES: '3,1' });
+      expect(stdout, stderr).to.equal('3,1\n');
     });
 
     it('says which library does not load', () => {

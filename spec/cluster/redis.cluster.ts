@@ -309,6 +309,7 @@ describe('BullMQ on Redis', () => {
       [['worker', server.url], 1, /Usage: ketflow worker/],
       [['worker', `--redis${server.url}`], 1, /Unknown option/],
       [['worker', '--redis', server.url, '--concurrency', 'many'], 1, /--concurrency must be a finite number/],
+      [['worker', '--redis', server.url, '--device', 'first'], 1, /device must be a GPU's number or 'local'/],
       [['worker', '--redis', server.url, '--module', 'missing.js'], 1, /missing.js does not load/],
     ]) {
       workers.push(new Daemon(process.execPath, ['dist/src/cli/main.js', ...args]));

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { Circuit, ComplexTensor, expval, input, qnode } from 'ketflow';
-import { alignment, fidelityKernel } from 'ketflow/kernels';
+import { alignment, fidelityKernel, projectedKernel } from 'ketflow/kernels';
 import { quanvolution } from 'ketflow/layers';
 import { expectClose, expectNoLeak, numbers } from '../support/assertions.js';
 
@@ -69,7 +69,7 @@ describe('where products round their factors to TF32', () => {
     );
   });
 
-  for (const [name, kernelOf] of Object.entries({ fidelityKernel })) {
+  for (const [name, kernelOf] of Object.entries({ fidelityKernel, projectedKernel })) {
     it(`${name} is unmoved`, () => {
       const kernel = kernelOf(circuit, { engine: 'tensor' });
       return expectUnmoved(() => valueAndSlope((samples) => kernel.matrix(samples), random(4, 3)));

@@ -12,6 +12,7 @@ Runs jobs from a Redis queue until it is interrupted.
   --queue NAME         the queue to serve (${DEFAULT_QUEUE})
   --concurrency N      jobs at a time (one for each core)
   --threads N          the engine's threads in each job (the cores, shared evenly)
+  --device N|local     the GPU for this worker's circuits; local is the launcher's rank on this machine
   --module FILE        a JavaScript module whose exported functions are further kinds of job; repeatable
   --memory GIB         the memory limit of each job's simulation (4)
   --max-size MIB       the largest job that is accepted (64)
@@ -29,6 +30,7 @@ const FLAGS = {
   queue: TEXT,
   concurrency: TEXT,
   threads: TEXT,
+  device: TEXT,
   module: { type: 'string', multiple: true },
   memory: TEXT,
   'max-size': TEXT,
@@ -49,7 +51,7 @@ async function main(): Promise<void> {
   if (positionals.join() !== 'worker' || url === undefined) throw new Error(USAGE);
   // Other users of the machine can list the arguments, and with them a password.
   process.title = 'ketflow worker';
-  const amount = (flag: Exclude<keyof typeof FLAGS, 'module' | 'help'>, unit = 1): number | undefined => {
+  const amount = (flag: Exclude<keyof typeof FLAGS, 'module' | 'device' | 'help'>, unit = 1): number | undefined => {
     const text = values[flag];
     if (text === undefined) return undefined;
     const value = checkNumber('worker', `--${flag}`, Number.isNaN(Number(text)) ? text : Number(text), {
@@ -70,6 +72,12 @@ async function main(): Promise<void> {
     lock: amount('lock', 1000) ?? 30_000,
     log: (line: string): void => console.log(`${new Date().toISOString()} ${line}`),
   };
+  if (values.device !== undefined) {
+    const { setup } = await import('../setup.js');
+    const device = /^\d+$/.test(values.device) ? Number(values.device) : (values.device as 'local');
+    // The jobs' threads cannot use CUDA, so it would only hold memory here.
+    settings.log(`device ${device}: ${(await setup({ backend: 'wasm', device })).engineReason}`);
+  }
   const { startWorker } = await import('../jobs/redis/worker.js');
   const stop = await startWorker(address, settings);
   const signals = ['SIGINT', 'SIGTERM'];

@@ -1,7 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
+import { connect } from '../engines/gpu/device/connect.js';
 import { checkInteger, checkList, checkNumber, checkText } from '../support/checks.js';
+import { closeGpuChoice } from '../support/chosen-gpu.js';
 import { memoryLimit } from '../support/memory.js';
 import { failureOf, type JobRequest, type JobStatus, timeoutFailure } from './backend.js';
 import type { ThreadSettings } from './thread.js';
@@ -39,6 +41,7 @@ export class Pool {
       ),
       memoryLimit: checkNumber(who, 'memoryLimit', options.memoryLimit ?? memoryLimit(), { min: 1 }),
     };
+    closeGpuChoice('a pool of job threads');
     this.piscina = new Piscina({
       filename: new URL('thread.js', import.meta.url).href,
       name: 'run',
@@ -53,7 +56,9 @@ export class Pool {
       env: { ...process.env, KETFLOW_THREADS: String(threads) },
       workerData: settings,
     });
-    this.piscina.on('message', (message) => this.starting.get(message?.started)?.());
+    this.piscina.on('message', (message) =>
+      message?.gpu ? connect(message.gpu) : this.starting.get(message?.started)?.(),
+    );
     // A thread that fails between jobs is replaced, and no job is the worse for it.
     this.piscina.on('error', () => {});
   }

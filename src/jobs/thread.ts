@@ -1,7 +1,10 @@
 /** What each thread of a pool runs. Kinds are looked up by name in a fixed table: nothing in a job is ever run as code. */
 import { parentPort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import { relayConnections } from '../engines/gpu/device/connect.js';
+import { setup } from '../setup.js';
 import { checkChoice } from '../support/checks.js';
+import { gpuChoice } from '../support/chosen-gpu.js';
 import { setMemoryLimit } from '../support/memory.js';
 import { causeText } from '../support/optional-package.js';
 import type { JobRequest } from './backend.js';
@@ -22,6 +25,8 @@ export interface ThreadSettings {
 async function loadKinds(): Promise<Map<string, Kind>> {
   const { modules, memoryLimit } = Piscina.workerData as ThreadSettings;
   setMemoryLimit(memoryLimit);
+  relayConnections((gpu) => parentPort?.postMessage({ gpu }, [gpu.port]));
+  if (gpuChoice()?.index !== undefined) await setup();
   const kinds = new Map<string, Kind>(Object.entries({ sample, estimate, gram, vqe, qaoa, train, fit }));
   for (const url of modules) {
     const exported = await import(url).catch((error) => {

@@ -11,6 +11,7 @@ import type { QNodeOptions } from '../qnode/options.js';
 import { createQNode } from '../qnode/qnode.js';
 import { range } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
+import { fullMatMul } from '../tfjs/full-precision.js';
 import { blochVectors, inversionTest } from './comparisons.js';
 
 /** Where the samples are compared with each other, `y` is `x`. */
@@ -53,7 +54,7 @@ export function projectionsOnTensors(who: string, circuit: Circuit, options: QNo
   const squares = (a: tf.Tensor): tf.Tensor => tf.sum(tf.square(a), 1, true);
   return byEmbeddings(who, circuit, blochVectors(circuit), options, (a, b) =>
     tf.exp(
-      tf.mul(tf.sub(tf.mul(tf.matMul(a, b, false, true), 2), tf.add(squares(a), tf.transpose(squares(b)))), gamma / 2),
+      tf.mul(tf.sub(tf.mul(fullMatMul(a, b, false, true), 2), tf.add(squares(a), tf.transpose(squares(b)))), gamma / 2),
     ),
   );
 }

@@ -1,4 +1,6 @@
+import { gpuChoice } from '../../../support/chosen-gpu.js';
 import { importOptional } from '../../../support/optional-package.js';
+import { adapterFlags } from './adapter-choice.js';
 
 interface Dawn {
   create(flags: string[]): GPU;
@@ -15,6 +17,7 @@ let gpu: GPU | undefined;
 export async function loadDawn(): Promise<GPU> {
   const { create, globals } = await importOptional<Dawn>('webgpu');
   Object.assign(globalThis, globals);
-  gpu ??= create(FLAGS);
+  const flags = gpu ? [] : await adapterFlags(create, gpuChoice());
+  gpu ??= create([...FLAGS, ...flags]);
   return gpu;
 }

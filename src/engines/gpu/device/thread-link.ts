@@ -1,6 +1,8 @@
 import type { MessagePort } from 'node:worker_threads';
+import { closeGpuChoice, gpuChoice } from '../../../support/chosen-gpu.js';
 import { nodeModule } from '../../../support/node.js';
 import type { Command, DeviceFacts, Link } from './commands.js';
+import { connect } from './connect.js';
 
 export const [WAITING, ANSWERED, ENDED] = [0, 1, 2];
 const LONGEST_START_MS = 60_000;
@@ -25,18 +27,12 @@ export class ThreadLink implements Link {
   constructor() {
     if (!nodeModule)
       throw new Error("a page cannot wait for a GPU, so there only tensors of the backend 'webgpu' reach one");
-    // Resolved by Node's own URL class, so that bundlers do not take the thread for an asset.
-    const script = new (nodeModule('node:url').URL)('./thread.js', import.meta.url);
-    if (!nodeModule('node:fs').existsSync(script))
-      throw new Error("a bundle must leave ketflow external for the GPU's thread to start");
-    const { MessageChannel, Worker } = nodeModule('node:worker_threads');
-    const { port1, port2 } = new MessageChannel();
+    const { port1, port2 } = new (nodeModule('node:worker_threads').MessageChannel)();
     this.port = port1;
     this.signal = new Int32Array(new SharedArrayBuffer(4));
-    const options = { workerData: { port: port2, signal: this.signal }, transferList: [port2], execArgv: [] };
-    // If the thread ends, the next read says so.
-    new Worker(script, options).on('error', () => {}).unref();
+    connect({ port: port2, signal: this.signal, choice: gpuChoice() });
     this.facts = this.awaitReply(LONGEST_START_MS).facts as DeviceFacts;
+    closeGpuChoice('the gpu engine');
   }
 
   submit(commands: readonly Command[]): void {
