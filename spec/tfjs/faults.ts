@@ -212,6 +212,8 @@ export const FAULTS = {
   prelu: [[() => tf.prelu(tf.fill([2, 2], -1), tf.tensor([[2], [3]])), [-2, -2, -3, -3]]],
   oneHot: [[() => tf.oneHot([1], 2, 1, 0, 'float32'), [0, 1]]],
   'casts to bool': [[() => tf.tensor([0.5, 256, 0]).cast('bool'), [1, 1, 0]]],
+  // Only room is asked for, as an op would then write.
+  'a full heap': [2 ** 30 - 1024, 2 ** 30 + 1].map((size) => [() => refuses(() => tf.backend().makeOutput([size], 'float32'), /no room for a tensor/), [1]]),
   'moves of booleans': [[() => tf.tensor([true, true, false, false, false]).reverse(), [0, 0, 0, 1, 1]]],
 
   'padding by one number': [

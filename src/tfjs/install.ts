@@ -24,7 +24,8 @@ function repairBackend(backend: Backend): void {
 function overrideOnStart(backendName: Backend): void {
   const setupFunc = (): void => repairBackend(backendName);
   tf.registerKernel({ kernelName: START_HOOK, backendName, kernelFunc: () => [], setupFunc });
-  if (tf.getBackend() === backendName) setupFunc();
+  // One that is still starting has its name already, and calls the hook when it is ready.
+  if (tf.getBackend() === backendName && backendName in tf.engine().registry) setupFunc();
 }
 
 // A second copy of ketflow must not repair the repairs.

@@ -1,13 +1,14 @@
 import * as tf from '@tensorflow/tfjs';
 import { plural } from '../../support/checks.js';
 import { chunked, range } from '../../support/lists.js';
+import { checkMemory } from '../../support/memory.js';
 import { type Rows, tableOf } from '../../support/rows.js';
 import { largestTensor } from '../../tfjs/device.js';
 import { anglesOf, channelCount, type Plan } from '../plan/passes.js';
 import type { Evaluator } from '../routine.js';
 import { ComplexTensor } from './complex-tensor.js';
 import { narrowed } from './exact-table.js';
-import { checkIndices, checkTensorSize, extentOf, timesThatFit, warnOfHalfPrecision } from './limits.js';
+import { checkIndices, checkTensorSize, extentOf, rowsThatFit, warnOfHalfPrecision } from './limits.js';
 import { TensorRunner } from './runner.js';
 
 /** About how many states' worth of tensors exist during one pass, and how many a gradient tape keeps of it. */
@@ -52,7 +53,7 @@ export class TensorEvaluator implements Evaluator {
   outputsOnTape(table: tf.Tensor): tf.Tensor {
     const { who, plan } = this;
     const rows = table.shape[0];
-    timesThatFit(
+    checkMemory(
       who,
       `backprop for ${plural(rows, 'sample')} on ${plan.subject} (the adjoint method needs far less)`,
       rows * plan.passes.length * STATES_ON_THE_TAPE * this.stateBytes(),
@@ -91,7 +92,7 @@ export class TensorEvaluator implements Evaluator {
     checkTensorSize(who, `the result of ${plural(rows, 'sample')}`, rows * plan.outputWidth);
     warnOfHalfPrecision(who);
     const rowBytes = (STATES_IN_A_PASS + (forAdjoint ? channelCount(plan.passes) : 0)) * this.stateBytes();
-    const inMemory = timesThatFit(who, `${plan.subject} on the tensor engine`, rowBytes);
+    const inMemory = rowsThatFit(who, `${plan.subject} on the tensor engine`, rowBytes);
     return Math.min(inMemory, Math.floor(largestTensor() / extent.widest));
   }
 

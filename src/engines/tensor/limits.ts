@@ -3,10 +3,8 @@ import * as tf from '@tensorflow/tfjs';
 import { bytesText, checkMemory, memoryLimit } from '../../support/memory.js';
 import { warn } from '../../support/warnings.js';
 import { largestTensor, longestIndexedAxis } from '../../tfjs/device.js';
+import { WASM_HEAP_BYTES } from '../../tfjs/wasm-guard.js';
 import { anglesOf, type Plan, readsPhases, termCount } from '../plan/passes.js';
-
-/** The backend's heap ends at 4 GiB, which it shares with the model, and no allocation there is checked. */
-const MOST_WASM_BYTES = 3 * 2 ** 30;
 
 function refuse(who: string, problem: string): never {
   throw new RangeError(`${who}: ${problem}; use engine: 'gpu' or 'auto', with a gradient other than 'backprop'`);
@@ -31,12 +29,11 @@ export function checkTensorSize(who: string, what: string, size: number): void {
     );
 }
 
-/** Refuses work that holds so many bytes at once, and returns how many times it would fit. */
-export function timesThatFit(who: string, what: string, bytes: number): number {
-  checkMemory(who, what, bytes);
-  const heap = tf.getBackend() === 'wasm' ? MOST_WASM_BYTES : Infinity;
-  if (bytes > heap) refuse(who, `${what} needs ${bytesText(bytes)}, and the wasm backend can spare ${bytesText(heap)}`);
-  return Math.floor(Math.min(memoryLimit(), heap) / bytes);
+/** How many samples run at once. The wasm backend's heap is shared with the model, so a chunk plans for half of it. */
+export function rowsThatFit(who: string, what: string, rowBytes: number): number {
+  checkMemory(who, what, rowBytes);
+  const room = Math.min(memoryLimit(), tf.getBackend() === 'wasm' ? WASM_HEAP_BYTES / 2 : Infinity);
+  return Math.max(1, Math.floor(room / rowBytes));
 }
 
 /** The most numbers that one sample has in any one tensor, and the longest axis that is indexed. */

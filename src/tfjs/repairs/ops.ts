@@ -19,6 +19,7 @@ import { WEBGL_TRIGONOMETRY, WEBGPU_TRIGONOMETRY } from '../ops/trigonometry.js'
 import { VOLUME_GRADIENTS } from '../ops/volumes.js';
 import { PADDED_BY_NUMBER } from '../ops/windows.js';
 import { BACKENDS, type Repair } from '../repair.js';
+import { refuseFailedAllocations } from '../wasm-guard.js';
 import { explainSynchronousReads, refuseOversizedTensors } from '../webgpu-guards.js';
 
 export const OF_OPS: Readonly<Record<string, Repair>> = {
@@ -109,6 +110,11 @@ export const OF_OPS: Readonly<Record<string, Repair>> = {
   prelu: { backends: ['wasm'], fault: 'Takes any slopes for one a channel', overrides: { Prelu: prelu } },
   oneHot: { backends: ['wasm'], fault: 'Writes integers into a float32 tensor', overrides: { OneHot: oneHot } },
   'casts to bool': { backends: ['wasm'], fault: 'Take 0.5 and 256 for false', overrides: { Cast: castToBool } },
+  'a full heap': {
+    backends: ['wasm'],
+    fault: 'A new tensor is written over the others. It is an error',
+    onStart: refuseFailedAllocations,
+  },
   'moves of booleans': {
     backends: ['wasm'],
     fault: '`reverse`, `gather`, `where` and others overwrite other tensors',

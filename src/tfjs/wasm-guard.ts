@@ -1,0 +1,24 @@
+import * as tf from '@tensorflow/tfjs';
+import { bytesText } from '../support/memory.js';
+
+export const WASM_HEAP_BYTES = 2 ** 32;
+
+interface Heap {
+  _malloc(bytes: number): number;
+  _free(address: number): void;
+}
+
+/** Where the heap is full, the backend takes the null pointer for an address. */
+export function refuseFailedAllocations(): void {
+  const { wasm } = tf.backend() as unknown as { wasm: Heap };
+  // Emscripten puts the real function in place at its first call.
+  wasm._free(wasm._malloc(1));
+  const allocate = wasm._malloc;
+  wasm._malloc = (bytes) => {
+    const address = bytes < WASM_HEAP_BYTES ? allocate(bytes) : 0;
+    if (address !== 0) return address;
+    throw new RangeError(
+      `the wasm backend: its 4 GiB have no room for a tensor of ${bytesText(bytes)}; use smaller batches, and dispose tensors`,
+    );
+  };
+}
