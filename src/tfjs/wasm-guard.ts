@@ -16,7 +16,9 @@ export function refuseFailedAllocations(): void {
   const allocate = wasm._malloc;
   wasm._malloc = (bytes) => {
     const address = bytes < WASM_HEAP_BYTES ? allocate(bytes) : 0;
-    if (address !== 0) return address;
+    // The allocator's own sums wrap around, so a block can also end past the heap.
+    if (address !== 0 && (address >>> 0) + bytes <= WASM_HEAP_BYTES) return address;
+    wasm._free(address);
     throw new RangeError(
       `the wasm backend: its 4 GiB have no room for a tensor of ${bytesText(bytes)}; use smaller batches, and dispose tensors`,
     );
