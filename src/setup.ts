@@ -1,7 +1,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { BACKEND_NAMES, type BackendChoice, type BackendName, chooseBackend } from './backend/choose.js';
 import { chooseGpu, type Device, followCuda } from './backend/choose-gpu.js';
-import { automaticEngine, type Engine, explainAutomaticEngine, startGpuBeside } from './engines/choice.js';
+import {
+  automaticEngine,
+  type Engine,
+  explainAutomaticEngine,
+  startGpuBeside,
+  startPageThreads,
+} from './engines/choice.js';
 import { leaveGpuBeside } from './engines/gpu/beside.js';
 import { checkBoolean, checkChoice, checkOptions, checkText } from './support/checks.js';
 import { gpuChoice } from './support/chosen-gpu.js';
@@ -77,6 +83,7 @@ export async function setup(options: SetupOptions = {}): Promise<Setup> {
         `setup: device ${device} would be unused, as the ${choice.backend} backend has no GPU and gpu is false`,
       );
     const missed = settleGpu(isLeftToCircuits || gpu);
+    await startPageThreads();
     return { ...choice, engine: automaticEngine(), engineReason: [explainAutomaticEngine(), ...missed].join('; ') };
   } catch (error) {
     takeBack?.();

@@ -15,10 +15,12 @@ const FLAGS = [
   '--disable-sync',
 ];
 
-/** Serves a directory on a free loopback port. */
+/** Serves a directory on a free loopback port. A request's query gives the response's extra headers. */
 export async function serve(root) {
   const server = createServer(async (request, response) => {
-    const path = join(root, new URL(request.url, 'http://127.0.0.1').pathname);
+    const { pathname, searchParams } = new URL(request.url, 'http://127.0.0.1');
+    const path = join(root, pathname);
+    response.setHeaders(new Map(searchParams));
     const body = await readFile(path).catch(() => undefined);
     response.writeHead(body ? 200 : 404, { 'content-type': TYPES[extname(path)] ?? 'application/octet-stream' });
     response.end(body);

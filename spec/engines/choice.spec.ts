@@ -43,7 +43,9 @@ describe('choosing an engine', () => {
   it('runs on one thread where there is no shared memory', () => {
     const source = `delete globalThis.SharedArrayBuffer; ${REPORT}`;
     const report = inNewProcess(source, { KETFLOW_NATIVE_BUILD: join(folder, 'missing') });
-    expect(report.engineReason).to.match(/simd128 vectors on one thread; .*it was not built/);
+    expect(report.engineReason).to.match(
+      /vectors on one thread, because there is no SharedArrayBuffer; .*it was not built/,
+    );
     expect(report.mean).to.be.closeTo(Math.cos(0.3), 1e-5);
   });
 });

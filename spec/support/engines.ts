@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { ENGINES, obstacleTo } from '#internal/src/engines/choice.js';
 import { nativeBuilds } from '#internal/src/engines/simd/native.js';
-import { wasmBuild } from '#internal/src/engines/simd/wasm.js';
+import { wasmBuilds } from '#internal/src/engines/simd/wasm.js';
 
 /** Runs a suite on each engine. One that cannot run here is a visible skip: `npm run test:gpu` starts a GPU for them. */
 export function onEveryEngine(title, suite) {
@@ -14,9 +14,9 @@ export function exactMethods(engine) {
   return ['adjoint', 'parameterShift', ...(engine === 'tensor' ? ['backprop'] : [])];
 }
 
-/** WebAssembly, and each native variant that this CPU can run. */
+/** Each variant, of WebAssembly and native, that can run here. */
 export function simdBuilds() {
-  return [wasmBuild(), ...(obstacleTo('native') ? [] : nativeBuilds())];
+  return [...wasmBuilds(), ...(obstacleTo('native') ? [] : nativeBuilds())];
 }
 
 /** A qnode's outputs, and the gradients of Σ upstream · outputs by name. */

@@ -1,3 +1,4 @@
+import { nodeModule } from '../support/node.js';
 import { explainGpuBeside, gpuEvaluator, gpuWins, isGpuBeside, useGpuBeside } from './gpu/beside.js';
 import { stepTime } from './gpu/crossover.js';
 import { SharedLink } from './gpu/device/shared-link.js';
@@ -6,8 +7,9 @@ import type { AdjointEvaluator, Routine } from './routine.js';
 import type { Build, Precision } from './simd/build.js';
 import { SimdEvaluator } from './simd/evaluator.js';
 import { nativeBuilds } from './simd/native.js';
-import { threadLimit } from './simd/threads.js';
-import { wasmBuild } from './simd/wasm.js';
+import { obstacleToThreads, threadLimit } from './simd/threads.js';
+import { wasmBuilds } from './simd/wasm.js';
+import { Workspace } from './simd/workspace.js';
 
 export const ENGINES = ['native', 'wasm', 'tensor', 'gpu'] as const;
 export type Engine = (typeof ENGINES)[number];
@@ -21,7 +23,7 @@ function load(engine: SimdEngine): Build | Error {
   let result = loaded.get(engine);
   if (!result) {
     try {
-      result = engine === 'native' ? nativeBuilds()[0] : wasmBuild();
+      result = (engine === 'native' ? nativeBuilds() : wasmBuilds())[0];
     } catch (error) {
       result = error as Error;
     }
@@ -80,9 +82,16 @@ export function explainAutomaticEngine(): string {
   );
   const others = [...passedOver, ...explainGpuBeside()];
   if (engine === 'tensor') return others.join('; ');
-  const { variant, threaded } = buildOf('setup', engine);
-  const threads = threaded ? threadLimit('setup') : 1;
-  return [`${variant} vectors on ${threads === 1 ? 'one thread' : `up to ${threads} threads`}`, ...others].join('; ');
+  const obstacle = obstacleToThreads();
+  const limit = obstacle ? 1 : threadLimit('setup');
+  const threads = limit > 1 ? `up to ${limit} threads` : `one thread${obstacle ? `, because ${obstacle}` : ''}`;
+  return [`${buildOf('setup', engine).variant} vectors on ${threads}`, ...others].join('; ');
+}
+
+/** A page's workers start only between its tasks, so a call that started them itself would have to do without. */
+export async function startPageThreads(): Promise<void> {
+  if (nodeModule || obstacleToThreads() || automaticEngine() !== 'wasm') return;
+  await Workspace.of('setup', buildOf('setup', 'wasm'), 0).awaitWorkers(threadLimit('setup'));
 }
 
 export interface SimdChoice {

@@ -1,7 +1,6 @@
 import type { Binding, Precision, Sweeps } from './build.js';
-import { connectNative } from './native.js';
+import { connect } from './connect.js';
 import { REQUEST_BYTES } from './request.js';
-import { connectWasm } from './wasm.js';
 
 /** Tasks that may run in any order. Each is a list of requests, and all lie one after another in the memory. */
 export interface Wave {
@@ -23,6 +22,8 @@ const UNCLAIMED = (1 << THREADS_SHIFT) - 1;
 const CRASHED = -1;
 /** Waking a sleeping thread takes longer than the gap between the waves of a training step. */
 const SPIN_MS = 0.5;
+/** A page's main thread may not sleep. It only ever waits for tasks that are already running. */
+const MAY_SLEEP = !('document' in globalThis);
 
 /** One thread's view of the place in shared memory where waves are posted. The requests follow it. */
 export class Board {
@@ -40,7 +41,7 @@ export class Board {
       offset,
       BOARD_BYTES / 4,
     );
-    this.sweeps = binding.engine === 'wasm' ? connectWasm(binding, thread) : connectNative(binding, thread);
+    this.sweeps = connect(binding, thread);
     this.firstRequest = offset + BOARD_BYTES;
   }
 
@@ -107,7 +108,7 @@ export class Board {
   private awaitChange(word: number, seen: number): void {
     const deadline = performance.now() + SPIN_MS;
     for (let spins = 1; Atomics.load(this.words, word) === seen; spins++) {
-      if (spins % 256 === 0 && performance.now() > deadline) Atomics.wait(this.words, word, seen);
+      if (MAY_SLEEP && spins % 256 === 0 && performance.now() > deadline) Atomics.wait(this.words, word, seen);
     }
   }
 }

@@ -8,6 +8,14 @@ export type Binding =
   | { readonly engine: 'wasm'; readonly module: WebAssembly.Module; readonly memory: WebAssembly.Memory }
   | { readonly engine: 'native'; readonly path: string; readonly variant: string; readonly buffer: ArrayBufferLike };
 
+/** What a worker is started with. */
+export interface Assignment {
+  readonly binding: Binding;
+  /** Where the board lies in the memory. */
+  readonly offset: number;
+  readonly thread: number;
+}
+
 export interface Memory {
   readonly buffer: ArrayBufferLike;
   /** The first byte that is ours to use. It is aligned for any vector. */

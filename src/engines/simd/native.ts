@@ -1,30 +1,10 @@
 import { nodeModule } from '../../support/node.js';
-import type { Binding, Build, Memory, Precision, Sweeps } from './build.js';
+import type { Build, Memory } from './build.js';
+import { openAddon } from './connect.js';
 
 const PAGE_BYTES = 4096;
 /** A Float64Array has at most 2^32 elements in Node 20. */
 const MOST_BYTES = 2 ** 35 - 2 * PAGE_BYTES;
-
-type Variant = { readonly vectorBytes: number } & Readonly<
-  Record<Precision, (memory: Float64Array, requestOffset: number, thread: number) => number>
->;
-
-/** What c/addon.c exports. */
-interface Addon {
-  readonly sweeps: Readonly<Record<string, Variant>>;
-  adopt(memory: Float64Array): number;
-}
-
-const addons = new Map<string, Addon>();
-
-function openAddon(path: string): Addon {
-  const known = addons.get(path);
-  if (known) return known;
-  const module = { exports: {} as Addon };
-  process.dlopen(module, path);
-  addons.set(path, module.exports);
-  return module.exports;
-}
 
 /** Where scripts/build-native.ts puts the addon, or the reason why it could not. */
 function findAddon(): string {
@@ -66,10 +46,4 @@ export function nativeBuilds(): Build[] {
     },
   }));
   return builds;
-}
-
-export function connectNative({ path, variant, buffer }: Binding & { engine: 'native' }, thread: number): Sweeps {
-  const { float32, float64 } = openAddon(path).sweeps[variant];
-  const memory = new Float64Array(buffer);
-  return { float32: (offset) => float32(memory, offset, thread), float64: (offset) => float64(memory, offset, thread) };
 }

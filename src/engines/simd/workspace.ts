@@ -1,9 +1,8 @@
-import type { Worker } from 'node:worker_threads';
 import { bytesText } from '../../support/memory.js';
-import { nodeModule } from '../../support/node.js';
 import { BOARD_BYTES, Board, type Wave } from './board.js';
 import type { Build, Memory } from './build.js';
 import { REQUEST_BYTES } from './request.js';
+import { obstacleToThreads, startThread, type Thread } from './threads.js';
 
 /** Pages that are never touched cost nothing, so start with room for most jobs. */
 const LEAST_BYTES = 2 ** 26;
@@ -24,7 +23,7 @@ export class Workspace {
   /** The job whose final states are still in the memory. */
   holder: object | undefined;
   private readonly board: Board;
-  private readonly workers: Worker[] = [];
+  private readonly workers: Thread[] = [];
   private readonly idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   private constructor(
@@ -71,9 +70,7 @@ export class Workspace {
   }
 
   run(wave: Wave): void {
-    while (this.workers.length < wave.threads - 1) {
-      if (!this.addWorker()) break;
-    }
+    this.addWorkers(wave.threads);
     const status = this.board.run(wave);
     this.idleTimer?.refresh?.();
     if (status !== 0)
@@ -82,32 +79,24 @@ export class Workspace {
       );
   }
 
-  /** Where a worker cannot start (in a bundle, under a permission model), the calling thread does its share. */
-  private addWorker(): boolean {
-    if (!nodeModule || workersFailed) return false;
-    try {
-      const { Worker: Thread } = nodeModule('node:worker_threads');
-      const { binding, start: offset } = this.memory;
-      const workerData = { binding, offset, thread: this.workers.length + 1 };
-      // Resolved by Node's own URL class, so that bundlers do not take the worker for an asset.
-      const script = new (nodeModule('node:url').URL)('./worker.js', import.meta.url);
-      const worker = new Thread(script, { workerData, execArgv: [], env: {} });
-      worker.on('error', () => {
-        workersFailed = true;
-      });
-      worker.unref();
-      this.workers.push(worker);
-    } catch {
-      workersFailed = true;
+  /** Resolves when workers for that many threads have started or failed to. */
+  async awaitWorkers(threads: number): Promise<void> {
+    this.addWorkers(threads);
+    await Promise.all(this.workers.map(({ settled }) => settled));
+  }
+
+  /** Where a worker cannot start, the calling thread does its share. */
+  private addWorkers(threads: number): void {
+    const { binding, start: offset } = this.memory;
+    while (this.workers.length < threads - 1 && !obstacleToThreads()) {
+      const worker = startThread({ binding, offset, thread: this.workers.length + 1 });
+      if (worker) this.workers.push(worker);
     }
-    return !workersFailed;
   }
 
   private release(): void {
     clearTimeout(this.idleTimer);
-    for (const worker of this.workers) void worker.terminate();
+    for (const worker of this.workers) worker.stop();
     current.delete(this.build);
   }
 }
-
-let workersFailed = false;

@@ -62,7 +62,9 @@ INLINE ivec shuffle_order(uint32_t flip) {
 }
 
 INLINE vec shuffle(vec value, ivec order) {
-#if defined(__wasm__)
+#if defined(__wasm_relaxed_simd__)
+  return (vec)wasm_i8x16_relaxed_swizzle((v128_t)value, (v128_t)order);
+#elif defined(__wasm__)
   return (vec)wasm_i8x16_swizzle((v128_t)value, (v128_t)order);
 #elif defined(__aarch64__)
   return (vec)vqtbl1q_u8((uint8x16_t)value, (uint8x16_t)order);
