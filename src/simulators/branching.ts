@@ -6,16 +6,10 @@
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
 import { GATES } from '../circuit/gates/table.js';
-import {
-  type BranchOperation,
-  type ChannelOperation,
-  gateOperation,
-  type MeasureOperation,
-  type Operation,
-} from '../circuit/operation.js';
-import { requiredBits } from '../circuit/registers.js';
+import { type BranchOperation, type ChannelOperation, gateOperation, type Operation } from '../circuit/operation.js';
 import { drawCounts, drawShare } from '../engines/sampling.js';
 import type { Random } from '../support/random.js';
+import { BitLayout } from './bit-layout.js';
 import type { State } from './state.js';
 
 /** What is left to run: a list from some position on, and then the rest. */
@@ -45,18 +39,10 @@ export interface Branching {
 }
 
 export class Brancher {
-  private readonly offsets = new Map<string, { first: number; size: number }>();
-  readonly bitCount: number = 0;
+  private readonly layout: BitLayout;
 
   constructor(private readonly setting: Branching) {
-    for (const { name, size } of setting.circuit.registers) {
-      this.offsets.set(name, { first: this.bitCount, size });
-      this.bitCount += size;
-    }
-  }
-
-  placeOf({ register, bit }: Pick<MeasureOperation, 'register' | 'bit'>): number {
-    return (this.offsets.get(register)?.first as number) + bit;
+    this.layout = new BitLayout(setting.circuit.registers);
   }
 
   /** Visits each distinct history's final state, with its classical bits and its number of shots. */
@@ -67,7 +53,13 @@ export class Brancher {
     visit: (state: State, bits: Uint8Array, shots: number) => void,
   ): void {
     const paths: Path[] = [
-      { shots, state: start, waiting: [], bits: new Uint8Array(this.bitCount), agenda: { operations, position: 0 } },
+      {
+        shots,
+        state: start,
+        waiting: [],
+        bits: new Uint8Array(this.layout.bitCount),
+        agenda: { operations, position: 0 },
+      },
     ];
     for (let path = paths.pop(); path; path = paths.pop()) {
       if (!path.agenda) visit(this.stateOf(path), path.bits, path.shots);
@@ -99,8 +91,7 @@ export class Brancher {
   }
 
   private taken({ condition, operations, otherwise }: BranchOperation, bits: Uint8Array): readonly Operation[] {
-    const { first, size } = this.offsets.get(condition.register) as { first: number; size: number };
-    return requiredBits(condition, size).every(([bit, value]) => bits[first + bit] === value) ? operations : otherwise;
+    return this.layout.requiredBy(condition).every(([place, value]) => bits[place] === value) ? operations : otherwise;
   }
 
   private divide(path: Path, chances: readonly number[], pathOf: (outcome: number) => Partial<Path>): Path[] {
@@ -146,12 +137,12 @@ export class Brancher {
       (bit) => ({
         state: outcomes[bit].state,
         waiting: operation.kind === 'reset' && bit ? [gateOperation(GATES.x, [], [qubit])] : [],
-        bits: operation.kind === 'measure' ? path.bits.with(this.placeOf(operation), bit) : path.bits,
+        bits: operation.kind === 'measure' ? path.bits.with(this.layout.placeOf(operation), bit) : path.bits,
       }),
     );
     if (operation.kind === 'reset') return paths;
     return paths.flatMap((read) => {
-      const place = this.placeOf(operation);
+      const place = this.layout.placeOf(operation);
       const wrong = this.misreadings(qubit, read.bits[place], read.shots);
       const misread = { ...read, shots: wrong, waiting: [], bits: read.bits.with(place, 1 - read.bits[place]) };
       return [{ ...read, shots: read.shots - wrong }, misread].filter(({ shots }) => shots > 0);

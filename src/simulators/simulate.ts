@@ -5,9 +5,10 @@ import { checkShots } from '../engines/sampling.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range, unusedName } from '../support/lists.js';
 import { createRandom, drawSeed } from '../support/random.js';
+import { BitLayout } from './bit-layout.js';
 import { Brancher } from './branching.js';
-import { isUnitary } from './operations.js';
 import { SIMULATE_OPTIONS, type SimulateOptions, Simulation } from './simulation.js';
+import { Stabilizer } from './stabilizer/state.js';
 import { DEFAULT_SHOTS, type Samples, type State } from './state.js';
 import type { StateVector } from './state-vector.js';
 import { Tally } from './tally.js';
@@ -63,18 +64,29 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
   const { method, start, noise, advance } = simulation;
   const measured = measuring(simulation.circuit);
   const { body, last } = splitLastMeasurements(measured);
-  const isStatic = body.every((operation) => isUnitary(operation) || operation.kind === 'channel');
+  const layout = new BitLayout(measured.registers);
+  const width = measured === simulation.circuit ? layout.bitCount : measured.qubits;
+  const sources = new Array<number | null>(layout.bitCount).fill(null);
+  for (const operation of withinBranches(measured.operations)) {
+    if (operation.kind === 'measure') sources[layout.placeOf(operation)] = operation.qubits[0];
+  }
+  const qubits = sources.slice(-width);
+  if (method === 'stabilizer') {
+    const state = start ? (advance(start, []) as Stabilizer) : Stabilizer.zeros('sample', measured.qubits);
+    const counts = state.countsAfter('sample', body, shots, { layout, last, width, noise, random });
+    return { shots, counts, qubits, method, truncationError: 0 };
+  }
+
   const brancher = new Brancher({
     circuit: measured,
     random,
     noise,
     advance,
-    holdsChannels: method === 'densityMatrix' || (method === 'stabilizer' && isStatic),
+    holdsChannels: method === 'densityMatrix',
   });
-  const width = measured === simulation.circuit ? brancher.bitCount : measured.qubits;
-  const readLast = new Array<number | undefined>(brancher.bitCount).fill(undefined);
-  for (const operation of last) readLast[brancher.placeOf(operation)] = operation.qubits[0];
-  const isMisread = last.some(({ qubits }) => noise?.readoutErrorOf(qubits[0]));
+  const readLast = new Array<number | undefined>(layout.bitCount).fill(undefined);
+  for (const operation of last) readLast[layout.placeOf(operation)] = operation.qubits[0];
+  const isMisread = last.some((operation) => noise?.readoutErrorOf(operation.qubits[0]));
   const tally = new Tally(readLast.slice(-width), isMisread ? brancher.misreadings.bind(brancher) : undefined);
 
   let truncationError = 0;
@@ -82,9 +94,5 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
     truncationError = Math.max(truncationError, state.truncationError);
     state.draw(tally.qubits, share, random, tally.after(bits));
   });
-  const sources = new Array<number | null>(brancher.bitCount).fill(null);
-  for (const operation of withinBranches(measured.operations)) {
-    if (operation.kind === 'measure') sources[brancher.placeOf(operation)] = operation.qubits[0];
-  }
-  return { shots, counts: tally.counts, qubits: sources.slice(-width), method, truncationError };
+  return { shots, counts: tally.counts, qubits, method, truncationError };
 }

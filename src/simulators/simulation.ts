@@ -16,7 +16,8 @@ import { DensityMatrix } from './density-matrix.js';
 import { checkBits } from './ket-text.js';
 import { MatrixProductState } from './mps.js';
 import { isUnitary } from './operations.js';
-import { eventsOf, Stabilizer } from './stabilizer.js';
+import { areClifford } from './stabilizer/instructions.js';
+import { Stabilizer } from './stabilizer/state.js';
 import { type Amplitudes, listedAmplitudes, stateOfAmplitudes } from './start-state.js';
 import { boundCircuit, SIMULATION_METHODS, type SimulationMethod, State } from './state.js';
 import { StateVector } from './state-vector.js';
@@ -135,9 +136,7 @@ export class Simulation {
       body.some(({ kind }) => kind === 'channel'),
       body.some((operation) => !isUnitary(operation) && operation.kind !== 'channel'),
     ];
-    const isClifford = (): boolean =>
-      !start &&
-      body.every((operation) => (operation.kind !== 'channel' && !isUnitary(operation)) || eventsOf(operation));
+    const isClifford = (): boolean => !start && areClifford(body);
     if (start && start.method !== 'stateVector') return start.method;
     if (sampling) {
       if (qubits > NARROW_CLIFFORD && isClifford()) return 'stabilizer';

@@ -20,6 +20,11 @@ export function bitLength(mask: number): number {
   return 32 - Math.clz32(mask);
 }
 
+/** The place of the lowest bit that is set. */
+export function lowestBit(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
+}
+
 export function maskOf(bits: readonly number[]): number {
   return bits.reduce((mask, bit) => mask | (1 << bit), 0);
 }

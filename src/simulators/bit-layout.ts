@@ -1,0 +1,25 @@
+import type { MeasureOperation } from '../circuit/operation.js';
+import { type Condition, type Register, requiredBits } from '../circuit/registers.js';
+
+/** The places of a circuit's classical bits in one list, which starts with the first register's bit 0. */
+export class BitLayout {
+  private readonly spans = new Map<string, { first: number; size: number }>();
+  readonly bitCount: number = 0;
+
+  constructor(registers: readonly Register[]) {
+    for (const { name, size } of registers) {
+      this.spans.set(name, { first: this.bitCount, size });
+      this.bitCount += size;
+    }
+  }
+
+  placeOf({ register, bit }: Pick<MeasureOperation, 'register' | 'bit'>): number {
+    return (this.spans.get(register)?.first as number) + bit;
+  }
+
+  /** The value that a condition needs at each place that it reads. */
+  requiredBy(condition: Condition): [place: number, value: number][] {
+    const { first, size } = this.spans.get(condition.register) as { first: number; size: number };
+    return requiredBits(condition, size).map(([bit, value]) => [first + bit, value]);
+  }
+}

@@ -1,0 +1,155 @@
+/**
+ * Many shots of a Clifford circuit. One tableau runs it without noise and with fixed outcomes, and each shot is a Pauli
+ * frame that says how it differs from that run.
+ */
+import type { NoiseModel } from '../../circuit/channels/noise-model.js';
+import type { MeasureOperation } from '../../circuit/operation.js';
+import type { Random } from '../../support/random.js';
+import type { BitLayout } from '../bit-layout.js';
+import type { VisitCounts } from '../state.js';
+import { Frames, type Lanes, laneOf } from './frames.js';
+import type { Branch, Evolution, Instruction } from './instructions.js';
+import { rowOn, zRow } from './moves.js';
+import { visitOutcomes } from './outcomes.js';
+import type { Tableau } from './tableau.js';
+
+export interface Sampling {
+  readonly layout: BitLayout;
+  /** The measurements that come after all else. */
+  readonly last: readonly MeasureOperation[];
+  /** How many of the last classical bits make an outcome. */
+  readonly width: number;
+  readonly noise?: NoiseModel;
+  readonly random: Random;
+}
+
+/** What is left to run: a list from some position on, and then the rest. */
+interface Agenda {
+  readonly instructions: readonly Instruction[];
+  readonly position: number;
+  readonly rest?: Agenda;
+}
+
+/** Shots that have had the same gates, but for Paulis. */
+interface Group {
+  readonly tableau: Tableau;
+  readonly frames: Frames;
+  readonly agenda?: Agenda;
+}
+
+export class ShotRunner {
+  constructor(
+    private readonly sampling: Sampling,
+    private readonly visit: VisitCounts,
+  ) {}
+
+  /** Starts from a tableau, with the errors that `sinceNoise` leaves on it. */
+  run(start: Tableau, sinceNoise: readonly Evolution[], instructions: readonly Instruction[], shots: number): void {
+    const { layout, random } = this.sampling;
+    const most = Frames.mostLanes(start.qubits, layout.bitCount);
+    for (let left = shots; left > 0; left -= most) {
+      const frames = new Frames(start.qubits, layout.bitCount, Math.min(left, most));
+      for (const evolution of sinceNoise) {
+        if (evolution.kind === 'gate') frames.apply(evolution.moves, evolution.qubits);
+        else frames.addNoise(evolution.noise, evolution.qubits, random);
+      }
+      frames.addStabilizers(start, random);
+      const groups: Group[] = [{ tableau: start.copy(), frames, agenda: { instructions, position: 0 } }];
+      for (let group = groups.pop(); group; group = groups.pop()) {
+        if (group.agenda) groups.push(...this.advance(group, group.agenda));
+        else this.finish(group);
+      }
+    }
+  }
+
+  /** Runs to the end of the current list, or to a condition that frames cannot follow. */
+  private advance({ tableau, frames }: Group, { instructions, position, rest }: Agenda): Group[] {
+    const { random } = this.sampling;
+    for (let at = position; at < instructions.length; at++) {
+      const instruction = instructions[at];
+      switch (instruction.kind) {
+        case 'gate':
+          tableau.apply(instruction.moves, instruction.qubits);
+          frames.apply(instruction.moves, instruction.qubits);
+          break;
+        case 'noise':
+          frames.addNoise(instruction.noise, instruction.qubits, random);
+          break;
+        case 'measure':
+          this.record(frames, instruction, tableau.measure(instruction.qubits[0]));
+          frames.dephase(instruction.qubits[0], random);
+          break;
+        case 'reset':
+          tableau.reset(instruction.qubits[0]);
+          frames.row(zRow(instruction.qubits[0])).fill(0);
+          frames.dephase(instruction.qubits[0], random);
+          break;
+        case 'refusal':
+          throw instruction.error;
+        case 'branch':
+          if (!instruction.isPauli)
+            return this.divide(tableau, frames, instruction, { instructions, position: at + 1, rest });
+          this.applyPaulis(frames, [instruction], new Int32Array(frames.words).fill(-1));
+      }
+    }
+    return [{ tableau, frames, agenda: rest }];
+  }
+
+  private record(frames: Frames, measurement: MeasureOperation, reference: number): void {
+    const { layout, noise, random } = this.sampling;
+    const [place, qubit] = [layout.placeOf(measurement), measurement.qubits[0]];
+    frames.record(qubit, reference, place);
+    const error = noise?.readoutErrorOf(qubit);
+    if (error) frames.misread(place, error, random);
+  }
+
+  private lanesMeeting(frames: Frames, { condition }: Branch): Lanes {
+    const meeting = new Int32Array(frames.words).fill(-1);
+    for (const [place, value] of this.sampling.layout.requiredBy(condition)) {
+      const bits = frames.bit(place);
+      for (let word = 0; word < bits.length; word++) meeting[word] &= value ? bits[word] : ~bits[word];
+    }
+    return meeting;
+  }
+
+  /** To the tableau, Paulis under a condition are errors like any other. */
+  private applyPaulis(frames: Frames, instructions: readonly Instruction[], only: Lanes): void {
+    for (const instruction of instructions) {
+      if (instruction.kind === 'gate') {
+        for (const { target } of instruction.moves) frames.flipAll(rowOn(instruction.qubits, target), only);
+      } else if (instruction.kind === 'noise') {
+        frames.addNoise(instruction.noise, instruction.qubits, this.sampling.random, only);
+      } else if (instruction.kind === 'branch') {
+        const [taking, others] = [this.lanesMeeting(frames, instruction), only.slice()];
+        for (let word = 0; word < only.length; word++) {
+          taking[word] &= only[word];
+          others[word] ^= taking[word];
+        }
+        this.applyPaulis(frames, instruction.taken, taking);
+        this.applyPaulis(frames, instruction.otherwise, others);
+      }
+    }
+  }
+
+  /** Each side of a condition goes on with a tableau of its own. The smaller is last, and so runs first: few then wait. */
+  private divide(tableau: Tableau, frames: Frames, branch: Branch, rest: Agenda): Group[] {
+    const meeting = this.lanesMeeting(frames, branch);
+    const sides = [branch.otherwise, branch.taken].map((instructions) => ({ instructions, lanes: [] as number[] }));
+    for (let lane = 0; lane < frames.lanes; lane++) sides[laneOf(meeting, lane)].lanes.push(lane);
+    return sides
+      .filter(({ lanes }) => lanes.length > 0)
+      .sort((a, b) => b.lanes.length - a.lanes.length)
+      .map(({ instructions, lanes }, index) => ({
+        tableau: index === 0 ? tableau : tableau.copy(),
+        frames: lanes.length === frames.lanes ? frames : frames.selected(lanes),
+        agenda: { instructions, position: 0, rest },
+      }));
+  }
+
+  private finish({ tableau, frames }: Group): void {
+    const { last, width } = this.sampling;
+    const { bits } = tableau.measureLast(last.map(({ qubits }) => qubits[0]));
+    for (const [at, measurement] of last.entries()) this.record(frames, measurement, bits[at]);
+    visitOutcomes(frames, width, this.visit);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Circuit } from '../../circuit/circuit.js';
+import { splitLastMeasurements } from '../../circuit/collapse.js';
+import type { MeasureOperation, Operation } from '../../circuit/operation.js';
+import { type PauliWord, wordOf } from '../../circuit/pauli-word.js';
+import { walshMeans } from '../../operators/matrices.js';
+import { chunked, range } from '../../support/lists.js';
+import { checkMemory } from '../../support/memory.js';
+import type { Random } from '../../support/random.js';
+import { BitLayout } from '../bit-layout.js';
+import { type Samples, State, type VisitCounts } from '../state.js';
+import { Frames } from './frames.js';
+import { type Evolution, evolutionsOf, instructionsOf } from './instructions.js';
+import { rowsAgainst } from './moves.js';
+import { type Sampling, ShotRunner } from './shots.js';
+import { Tableau } from './tableau.js';
+
+const MOST_MARGINAL_QUBITS = 20;
+
+/** A noiseless tableau, and all that has happened since the first noise. That gives exact expectations, and each shot's errors. */
+export class Stabilizer extends State {
+  readonly method = 'stabilizer';
+
+  private constructor(
+    private readonly tableau: Tableau,
+    private readonly sinceNoise: readonly Evolution[],
+  ) {
+    super(tableau.qubits);
+  }
+
+  /** A state never changes, so whatever runs from it needs a second tableau. */
+  static zeros(who: string, qubits: number): Stabilizer {
+    checkMemory(who, `a stabilizer state of ${qubits} qubits`, 2 * Tableau.bytesFor(qubits));
+    return new Stabilizer(Tableau.zeros(qubits), []);
+  }
+
+  means(words: readonly PauliWord[]): number[] {
+    const means = words.map((word) => this.tableau.mean(word));
+    const damped = this.sinceNoise.length > 0 ? range(words.length).filter((at) => means[at] !== 0) : [];
+    for (const places of chunked(damped, Frames.mostLanes(this.qubits, 0))) {
+      const factors = this.noiseFactors(places.map((at) => words[at]));
+      for (const [lane, at] of places.entries()) means[at] *= factors[lane];
+    }
+    return means;
+  }
+
+  marginal(qubits: readonly number[]): Float64Array {
+    if (qubits.length > MOST_MARGINAL_QUBITS)
+      throw new RangeError(
+        `the stabilizer method lists probabilities of up to ${MOST_MARGINAL_QUBITS} qubits; sample it instead`,
+      );
+    const words = range(2 ** qubits.length).map((subset) =>
+      wordOf(qubits.map((qubit, bit) => [qubit, (subset >> bit) & 1 ? 'Z' : 'I'])),
+    );
+    return walshMeans(Float64Array.from(this.means(words))).map((chance) => Math.max(0, chance));
+  }
+
+  override draw(qubits: readonly number[], shots: number, random: Random, visit: VisitCounts): void {
+    const [register, width] = ['drawn', qubits.length];
+    const last = qubits.map((qubit, bit): MeasureOperation => ({ kind: 'measure', qubits: [qubit], register, bit }));
+    const layout = new BitLayout([{ name: register, size: width }]);
+    new ShotRunner({ layout, last, width, random }, visit).run(this.tableau, this.sinceNoise, [], shots);
+  }
+
+  /** Counts the classical bits after some further operations, which may measure, reset and branch. */
+  countsAfter(who: string, operations: readonly Operation[], shots: number, sampling: Sampling): Samples['counts'] {
+    const counts: Samples['counts'] = {};
+    const runner = new ShotRunner(sampling, (bits, count) => {
+      counts[bits] = (counts[bits] ?? 0) + count;
+    });
+    runner.run(this.tableau, this.sinceNoise, instructionsOf(who, operations), shots);
+    return counts;
+  }
+
+  override chanceOfZeros(): number {
+    if (this.sinceNoise.length > 0) return super.chanceOfZeros();
+    const { bits, freeCount } = this.tableau.copy().measureLast(range(this.qubits));
+    return bits.includes(1) ? 0 : 2 ** -freeCount;
+  }
+
+  protected run(who: string, circuit: Circuit): State {
+    const evolutions = evolutionsOf(who, splitLastMeasurements(circuit).body);
+    const [tableau, sinceNoise] = [this.tableau.copy(), [...this.sinceNoise]];
+    for (const evolution of evolutions) {
+      if (evolution.kind === 'gate') tableau.apply(evolution.moves, evolution.qubits);
+      if (evolution.kind === 'noise' || sinceNoise.length > 0) sinceNoise.push(evolution);
+    }
+    return new Stabilizer(tableau, sinceNoise);
+  }
+
+  /** Seen from an earlier time, a word is another word, which each error there keeps or negates. The words go back as frames. */
+  private noiseFactors(words: readonly PauliWord[]): Float64Array {
+    const [frames, factors] = [new Frames(this.qubits, 0, words.length), new Float64Array(words.length).fill(1)];
+    for (const [lane, word] of words.entries()) for (const row of rowsAgainst(word)) frames.flip(row, lane);
+    for (const evolution of this.sinceNoise.toReversed()) {
+      if (evolution.kind === 'gate') frames.undo(evolution.moves, evolution.qubits);
+      else
+        frames.eachPauliOn(evolution.qubits, (lane, pauli) => {
+          factors[lane] *= evolution.noise.factorOn(pauli);
+        });
+    }
+    return factors;
+  }
+}
