@@ -31,7 +31,8 @@ export function isAmong(tested: ReadonlySet<string>, measurement: MeasureOperati
 export function usesOfMeasurements(operations: readonly Operation[]): Map<number, MeasurementUse> {
   const uses = new Map<number, MeasurementUse>();
   const [touched, tested, replaced] = [new Set<number>(), new Set<string>(), new Map<string, 'surely' | 'maybe'>()];
-  for (let index = operations.length - 1; index >= 0; index--) {
+  const first = operations.findIndex(({ kind }) => kind === 'measure');
+  for (let index = operations.length - 1; first >= 0 && index >= first; index--) {
     const operation = operations[index];
     if (operation.kind === 'measure') {
       const [read, fate] = [isAmong(tested, operation), replaced.get(bitName(operation))];
@@ -56,8 +57,9 @@ export function splitLastMeasurements(
 ): { body: Operation[]; last: MeasureOperation[] } {
   const uses = usesOfMeasurements(operations);
   const [body, last]: [Operation[], MeasureOperation[]] = [[], []];
-  for (const [index, operation] of operations.entries()) {
-    const use = uses.get(index);
+  for (let index = 0; index < operations.length; index++) {
+    const operation = operations[index];
+    const use = operation.kind === 'measure' ? uses.get(index) : undefined;
     if (use?.isLost) continue;
     if (operation.kind === 'measure' && !use?.collapses) last.push(operation);
     else if (keepBarriers || operation.kind !== 'barrier') body.push(operation);

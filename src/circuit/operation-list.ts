@@ -1,3 +1,4 @@
+import { joined } from '../support/lists.js';
 import { checkFixedStrengths } from './channels/validate.js';
 import { subexpressions } from './expressions/algebra.js';
 import type { Expression, ParameterArray } from './expressions/expression.js';
@@ -28,7 +29,7 @@ export class OperationList {
     const declareRegisters = this.registers.prepare(who, registers);
     checkOperationCount(who, this.operations.length + operations.length);
     const touched = this.touchedBy(who, operations);
-    const expressions = subexpressions(operations.flatMap(scalarsOf), this.visited);
+    const expressions = subexpressions(joined(operations, scalarsOf), this.visited);
     const arrays = new Map<string, ParameterArray>();
     for (const { node } of expressions) {
       if (node.kind !== 'element') continue;

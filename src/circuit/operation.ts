@@ -1,3 +1,4 @@
+import { joined } from '../support/lists.js';
 import type { Channel } from './channels/builders.js';
 import type { Scalar } from './expressions/expression.js';
 import type { Gate } from './gates/builders.js';
@@ -71,8 +72,9 @@ export function bothBranches({ operations, otherwise }: BranchOperation): Operat
 }
 
 /** The operations, each branch followed by all that are inside it. */
-export function withinBranches(operations: readonly Operation[]): Operation[] {
-  return operations.flatMap((operation) =>
+export function withinBranches(operations: readonly Operation[]): readonly Operation[] {
+  if (!operations.some(({ kind }) => kind === 'branch')) return operations;
+  return joined(operations, (operation) =>
     operation.kind === 'branch' ? [operation, ...withinBranches(bothBranches(operation))] : [operation],
   );
 }
@@ -80,7 +82,8 @@ export function withinBranches(operations: readonly Operation[]): Operation[] {
 /** Every qubit that an operation touches, controls first. */
 export function qubitsOf(operation: Operation): readonly number[] {
   if (operation.kind === 'branch') return [...new Set(bothBranches(operation).flatMap(qubitsOf))];
-  return operation.kind === 'gate' ? [...operation.controls, ...operation.qubits] : operation.qubits;
+  const isControlled = operation.kind === 'gate' && operation.controls.length > 0;
+  return isControlled ? [...operation.controls, ...operation.qubits] : operation.qubits;
 }
 
 export function scalarsOf(operation: Operation): readonly Scalar[] {
@@ -161,4 +164,9 @@ export function gateOperation(
   controls: readonly number[] = [],
 ): GateOperation {
   return { kind: 'gate', gate, angles, qubits, controls };
+}
+
+/** Reads `qubits[k]` into bit k of a register. */
+export function measurementsOf(qubits: readonly number[], register: string): MeasureOperation[] {
+  return qubits.map((qubit, bit) => ({ kind: 'measure', qubits: [qubit], register, bit }));
 }

@@ -4,12 +4,11 @@
  */
 
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
-import type { Circuit } from '../circuit/circuit.js';
 import { GATES } from '../circuit/gates/table.js';
 import { type BranchOperation, type ChannelOperation, gateOperation, type Operation } from '../circuit/operation.js';
 import { drawCounts, drawShare } from '../engines/sampling.js';
 import type { Random } from '../support/random.js';
-import { BitLayout } from './bit-layout.js';
+import type { BitLayout } from './bit-layout.js';
 import type { State } from './state.js';
 
 /** What is left to run: a list from some position on, and then the rest. */
@@ -30,7 +29,7 @@ interface Path {
 }
 
 export interface Branching {
-  readonly circuit: Circuit;
+  readonly layout: BitLayout;
   readonly random: Random;
   readonly noise?: NoiseModel;
   /** Whether the state can hold a channel's whole result. Otherwise each shot draws one of its outcomes. */
@@ -39,11 +38,7 @@ export interface Branching {
 }
 
 export class Brancher {
-  private readonly layout: BitLayout;
-
-  constructor(private readonly setting: Branching) {
-    this.layout = new BitLayout(setting.circuit.registers);
-  }
+  constructor(private readonly setting: Branching) {}
 
   /** Visits each distinct history's final state, with its classical bits and its number of shots. */
   run(
@@ -57,7 +52,7 @@ export class Brancher {
         shots,
         state: start,
         waiting: [],
-        bits: new Uint8Array(this.layout.bitCount),
+        bits: new Uint8Array(this.setting.layout.bitCount),
         agenda: { operations, position: 0 },
       },
     ];
@@ -91,7 +86,9 @@ export class Brancher {
   }
 
   private taken({ condition, operations, otherwise }: BranchOperation, bits: Uint8Array): readonly Operation[] {
-    return this.layout.requiredBy(condition).every(([place, value]) => bits[place] === value) ? operations : otherwise;
+    return this.setting.layout.requiredBy(condition).every(([place, value]) => bits[place] === value)
+      ? operations
+      : otherwise;
   }
 
   private divide(path: Path, chances: readonly number[], pathOf: (outcome: number) => Partial<Path>): Path[] {
@@ -137,12 +134,12 @@ export class Brancher {
       (bit) => ({
         state: outcomes[bit].state,
         waiting: operation.kind === 'reset' && bit ? [gateOperation(GATES.x, [], [qubit])] : [],
-        bits: operation.kind === 'measure' ? path.bits.with(this.layout.placeOf(operation), bit) : path.bits,
+        bits: operation.kind === 'measure' ? path.bits.with(this.setting.layout.placeOf(operation), bit) : path.bits,
       }),
     );
     if (operation.kind === 'reset') return paths;
     return paths.flatMap((read) => {
-      const place = this.layout.placeOf(operation);
+      const place = this.setting.layout.placeOf(operation);
       const wrong = this.misreadings(qubit, read.bits[place], read.shots);
       const misread = { ...read, shots: wrong, waiting: [], bits: read.bits.with(place, 1 - read.bits[place]) };
       return [{ ...read, shots: read.shots - wrong }, misread].filter(({ shots }) => shots > 0);

@@ -1,6 +1,6 @@
 import type { Circuit } from '../circuit/circuit.js';
 import { splitLastMeasurements } from '../circuit/collapse.js';
-import { withinBranches } from '../circuit/operation.js';
+import { type MeasureOperation, measurementsOf, type Operation, withinBranches } from '../circuit/operation.js';
 import { checkShots } from '../engines/sampling.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range, unusedName } from '../support/lists.js';
@@ -38,14 +38,21 @@ export function simulate(circuit: Circuit, options: SimulateOptions = {}): State
   return stateAfter('simulate', circuit, checkOptions('simulate', options, SIMULATE_OPTIONS));
 }
 
-/** A circuit that measures nothing is read on all its qubits. */
-function measuring(circuit: Circuit): Circuit {
-  if (withinBranches(circuit.operations).some(({ kind }) => kind === 'measure')) return circuit;
-  const name = unusedName('all', circuit.registers);
-  return range(circuit.qubits).reduce(
-    (measured, qubit) => measured.measure(qubit, name, qubit),
-    circuit.copy().register(name, circuit.qubits),
-  );
+/** What runs in order, the measurements after it, and how many of the last bits are counted. Without any, all qubits are read. */
+function measuring(circuit: Circuit): {
+  body: Operation[];
+  last: MeasureOperation[];
+  layout: BitLayout;
+  width: number;
+} {
+  const [{ body, last }, { registers, qubits }] = [splitLastMeasurements(circuit), circuit];
+  if (last.length > 0 || withinBranches(body).some(({ kind }) => kind === 'measure')) {
+    const layout = new BitLayout(registers);
+    return { body, last, layout, width: layout.bitCount };
+  }
+  const name = unusedName('all', registers);
+  const layout = new BitLayout([...registers, { name, size: qubits }]);
+  return { body, last: measurementsOf(range(qubits), name), layout, width: qubits };
 }
 
 /**
@@ -62,23 +69,20 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
   checkShots('sample', shots);
   const [random, simulation] = [createRandom('sample', seed), new Simulation('sample', circuit, options, true)];
   const { method, start, noise, advance } = simulation;
-  const measured = measuring(simulation.circuit);
-  const { body, last } = splitLastMeasurements(measured);
-  const layout = new BitLayout(measured.registers);
-  const width = measured === simulation.circuit ? layout.bitCount : measured.qubits;
+  const { body, last, layout, width } = measuring(simulation.circuit);
   const sources = new Array<number | null>(layout.bitCount).fill(null);
-  for (const operation of withinBranches(measured.operations)) {
+  for (const operation of withinBranches(body).concat(last)) {
     if (operation.kind === 'measure') sources[layout.placeOf(operation)] = operation.qubits[0];
   }
   const qubits = sources.slice(-width);
   if (method === 'stabilizer') {
-    const state = start ? (advance(start, []) as Stabilizer) : Stabilizer.zeros('sample', measured.qubits);
+    const state = start ? (advance(start, []) as Stabilizer) : Stabilizer.zeros('sample', simulation.circuit.qubits);
     const counts = state.countsAfter('sample', body, shots, { layout, last, width, noise, random });
     return { shots, counts, qubits, method, truncationError: 0 };
   }
 
   const brancher = new Brancher({
-    circuit: measured,
+    layout,
     random,
     noise,
     advance,

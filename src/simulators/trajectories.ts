@@ -4,6 +4,7 @@ import { checkMatrixSize } from '../circuit/matrix.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import { createRandom } from '../support/random.js';
+import { BitLayout } from './bit-layout.js';
 import { Brancher } from './branching.js';
 import { State } from './state.js';
 import { StateVector } from './state-vector.js';
@@ -44,7 +45,7 @@ export class Trajectories extends State {
     const { circuit, count } = this;
     let totals: Float64Array | undefined;
     const brancher = new Brancher({
-      circuit,
+      layout: new BitLayout(circuit.registers),
       random: createRandom('simulate', this.seed),
       holdsChannels: false,
       advance: (state, operations) =>

@@ -24,6 +24,13 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
+/** `flatMap`, which in V8 is ten times as slow. That shows in a walk over a long circuit. */
+export function joined<Item, Part>(items: readonly Item[], partsOf: (item: Item) => readonly Part[]): Part[] {
+  const all: Part[] = [];
+  for (const item of items) for (const part of partsOf(item)) all.push(part);
+  return all;
+}
+
 /** Consecutive pieces of at most `size` items. */
 export function chunked<Item>(items: readonly Item[], size: number): Item[][] {
   return range(Math.ceil(items.length / size)).map((piece) => items.slice(piece * size, (piece + 1) * size));

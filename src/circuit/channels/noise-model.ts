@@ -1,9 +1,10 @@
 import { checkList, checkNumber, checkOptions, checkRecord, checkText, describe } from '../../support/checks.js';
 import { openStored, type Stamp, type Stored } from '../../support/format.js';
+import { joined } from '../../support/lists.js';
 import { Circuit, checkCircuit } from '../circuit.js';
 import type { CircuitJson } from '../circuit-json.js';
 import { GATES } from '../gates/table.js';
-import { moved, nameOf, type Operation, qubitsOf } from '../operation.js';
+import { mapLists, moved, nameOf, type Operation, qubitsOf } from '../operation.js';
 import { checkQubits } from '../qubits.js';
 
 const STAMP = { format: 'ketflow-noise-model', version: 1 };
@@ -109,13 +110,12 @@ export class NoiseModel {
   }
 
   #noisy(operations: readonly Operation[]): Operation[] {
-    return operations.flatMap((operation): Operation[] => {
-      if (operation.kind !== 'branch')
-        return [operation, ...this.#rules.flatMap((rule) => noiseAfter(operation, rule))];
-      return [
-        { ...operation, operations: this.#noisy(operation.operations), otherwise: this.#noisy(operation.otherwise) },
-      ];
-    });
+    const noisy: Operation[] = [];
+    for (const operation of operations) {
+      noisy.push(mapLists(operation, (list) => this.#noisy(list)));
+      for (const rule of this.#rules) for (const added of noiseAfter(operation, rule)) noisy.push(added);
+    }
+    return noisy;
   }
 }
 
@@ -124,9 +124,8 @@ function noiseAfter(operation: Operation, { noise, gates, qubits }: Rule<Circuit
   const touched = qubitsOf(operation);
   const places =
     noise.qubits === 1 ? touched.map((qubit) => [qubit]) : touched.length === noise.qubits ? [touched] : [];
-  return places
-    .filter((place) => !qubits || place.every((qubit) => qubits.includes(qubit)))
-    .flatMap((place) => noise.operations.map((added) => moved(added, place)));
+  const chosen = qubits ? places.filter((place) => place.every((qubit) => qubits.includes(qubit))) : places;
+  return joined(chosen, (place) => noise.operations.map((added) => moved(added, place)));
 }
 
 export function checkNoise(who: string, value: unknown): NoiseModel | undefined {

@@ -1,6 +1,6 @@
 import type { Circuit } from '../../circuit/circuit.js';
 import { splitLastMeasurements } from '../../circuit/collapse.js';
-import type { MeasureOperation, Operation } from '../../circuit/operation.js';
+import { measurementsOf, type Operation } from '../../circuit/operation.js';
 import { type PauliWord, wordOf } from '../../circuit/pauli-word.js';
 import { walshMeans } from '../../operators/matrices.js';
 import { chunked, range } from '../../support/lists.js';
@@ -56,7 +56,7 @@ export class Stabilizer extends State {
 
   override draw(qubits: readonly number[], shots: number, random: Random, visit: VisitCounts): void {
     const [register, width] = ['drawn', qubits.length];
-    const last = qubits.map((qubit, bit): MeasureOperation => ({ kind: 'measure', qubits: [qubit], register, bit }));
+    const last = measurementsOf(qubits, register);
     const layout = new BitLayout([{ name: register, size: width }]);
     new ShotRunner({ layout, last, width, random }, visit).run(this.tableau, this.sinceNoise, [], shots);
   }
