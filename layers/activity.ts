@@ -5,18 +5,12 @@ import { warn } from '../src/support/warnings.js';
 import { isTraining, tensorsOf } from './arguments.js';
 import { type Regularizer, storedForm } from './weight-options.js';
 
-const penalized = processWide<tf.layers.Layer, true>('layers with activity penalties');
 /** The penalties so far of the forward pass that is running. */
 const gathered = processWide<object, tf.Scalar[] | undefined>('activity penalties');
-
-export function hasActivityPenalty(layer: tf.layers.Layer): boolean {
-  return penalized.has(layer);
-}
 
 /** Wraps `call`, since `bidirectional` runs its layers without `apply`. As in Keras, the penalty is that of a mean sample. */
 export function penalizeActivity(layer: tf.layers.Layer, regularizer: Regularizer): void {
   const [call, getConfig] = [layer.call.bind(layer), layer.getConfig.bind(layer)];
-  penalized.set(layer, true);
   layer.getConfig = () => ({ ...getConfig(), activityRegularizer: storedForm(regularizer) });
   layer.call = (inputs, options) => {
     const [outputs, penalties] = [call(inputs, options), gathered.get(tf.LayersModel)];

@@ -8,7 +8,7 @@ import { type Feed, runEpochs } from './loop.js';
 import { notesOn } from './notes.js';
 import { BATCH_SIZE, type BatchArgs, type FitArgs, optionalCount, RUN_OPTIONS, readOptions } from './options.js';
 import type { Run } from './run.js';
-import { disposeSamples, type Given, SampleReader, type Samples, sliceSamples, someSamples } from './samples.js';
+import { disposeSamples, type Given, gatherSamples, SampleReader, type Samples, sliceSamples } from './samples.js';
 import { Steps } from './steps.js';
 
 const WHO = 'fit';
@@ -51,11 +51,7 @@ function feedOf(samples: Samples, batchSize: number, { shuffle = true, stepsPerE
     const count = Math.min(batchSize, samples.count - start);
     if (!shuffle) return sliceSamples(samples, start, count);
     if (shuffledPass?.pass !== pass) shuffledPass = { pass, order: run.order(pass, samples.count) };
-    const rows = shuffledPass.order.slice(start, start + count);
-    return tf.tidy(() => {
-      const indices = tf.tensor1d(rows, 'int32');
-      return someSamples(samples, count, (all) => tf.gather(all, indices)) as never;
-    });
+    return gatherSamples(samples, shuffledPass.order.slice(start, start + count));
   }
 
   return {

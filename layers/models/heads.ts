@@ -7,6 +7,8 @@ import { type Mask, maskFactors } from '../masks.js';
 import type { LabelUse } from './given-labels.js';
 import { type Loss, type LossRule, ruleOf } from './loss-rules.js';
 import { notesOn } from './notes.js';
+import { mean, sameClass, sameSide } from './small/figures.js';
+import { withSmallForm } from './small/losses.js';
 
 /** What one output is held against, for some samples. */
 export interface Target {
@@ -29,14 +31,10 @@ export interface Head extends LabelUse {
 const isAccuracy = (metric: unknown): boolean => metric === 'accuracy' || metric === 'acc';
 
 function accuracy({ targets, threshold }: LossRule, { values, midpoint }: Target, predictions: tf.Tensor): tf.Tensor {
-  const agree = (a: tf.Tensor, b: tf.Tensor): tf.Tensor => tf.cast(tf.equal(a, tf.reshape(b, a.shape)), 'float32');
-  if (threshold !== undefined)
-    return agree(tf.greater(predictions, threshold), tf.greater(values, targets === 'signs' ? 0 : 0.5));
-  if (midpoint !== undefined) return agree(tf.greater(predictions, midpoint), tf.greater(values, midpoint));
-  if (predictions.rank === 1 || predictions.shape.at(-1) === 1)
-    return agree(tf.cast(tf.greater(predictions, 0.5), 'float32'), tf.cast(values, 'float32'));
-  const classes = values.size === predictions.size ? tf.argMax(values, -1) : tf.cast(values, 'int32');
-  return agree(tf.argMax(predictions, -1), classes);
+  if (threshold !== undefined) return sameSide(predictions, threshold, values, targets === 'signs' ? 0 : 0.5);
+  if (midpoint !== undefined) return sameSide(predictions, midpoint, values, midpoint);
+  const isColumn = predictions.rank === 1 || predictions.shape.at(-1) === 1;
+  return isColumn ? sameSide(predictions, 0.5, values) : sameClass(predictions, values);
 }
 
 /** `stock` is the function that tfjs takes `asked` for. */
@@ -75,7 +73,7 @@ export function headsOf(who: string, model: tf.LayersModel): Head[] {
       rule,
       shape: shape.length === 1 ? [...shape, 1] : shape,
       isScored: asked.some(isAccuracy),
-      loss: rule.onTargets ?? lossFunctions[output],
+      loss: withSmallForm(askedLoss, rule.onTargets ?? lossFunctions[output]),
       weight: notesOn(model).lossWeights?.[output] ?? 1,
       metrics: stockMetrics.filter(([, own]) => own === output).map(([stock], at) => metricFor(asked[at], stock, rule)),
     };
@@ -93,7 +91,7 @@ function lossOfEachSample(who: string, { loss, rule }: Head, values: tf.Tensor, 
 
 /** The mean over the steps that are not padding. */
 export function meanOfData(who: string, figures: tf.Tensor, mask: Mask): tf.Scalar {
-  if (!mask) return tf.mean(figures);
+  if (!mask) return mean(figures);
   if (!sameList(mask.shape, figures.shape.slice(0, mask.rank))) {
     warn(who, 'a loss or a metric gives no value for each step, so it counts the padded steps too');
     return tf.mean(figures);

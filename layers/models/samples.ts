@@ -8,6 +8,7 @@ import { GivenLabels, tensorFrom } from './given-labels.js';
 import { type Head, headsOf, type Target } from './heads.js';
 import { notesOn } from './notes.js';
 import { inOrderOf } from './options.js';
+import { pickRows } from './small/figures.js';
 
 export interface Given {
   readonly xs: unknown;
@@ -28,7 +29,7 @@ export function disposeSamples(samples: Samples | Given | undefined): void {
 }
 
 /** `count` of the samples, which `pick` takes from each tensor. */
-export function someSamples({ inputs, targets }: Samples, count: number, pick: (all: tf.Tensor) => tf.Tensor): Samples {
+function someSamples({ inputs, targets }: Samples, count: number, pick: (all: tf.Tensor) => tf.Tensor): Samples {
   const ofTarget = ({ values, sampleWeights, classWeights, midpoint }: Target): Target => ({
     values: pick(values),
     sampleWeights: sampleWeights && pick(sampleWeights),
@@ -39,7 +40,16 @@ export function someSamples({ inputs, targets }: Samples, count: number, pick: (
 }
 
 export function sliceSamples(samples: Samples, start: number, count: number): Samples {
-  return someSamples(samples, count, (all) => tf.slice(all, start, count));
+  return someSamples(
+    samples,
+    count,
+    (all) => pickRows(all, count, (row) => start + row) ?? tf.slice(all, start, count),
+  );
+}
+
+export function gatherSamples(samples: Samples, rows: number[]): Samples {
+  const gathered = (all: tf.Tensor): tf.Tensor => tf.tidy(() => tf.gather(all, tf.tensor1d(rows, 'int32')));
+  return someSamples(samples, rows.length, (all) => pickRows(all, rows.length, (row) => rows[row]) ?? gathered(all));
 }
 
 function eachOf(who: string, what: string, names: readonly string[], given: unknown): unknown[] {

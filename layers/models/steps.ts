@@ -1,12 +1,16 @@
 /** One batch through a compiled model. Its figures are in the order of `metricsNames`. */
 import * as tf from '@tensorflow/tfjs';
+import { applySmallGradients, hasSmallStep } from '../../optim/training/tfjs-steps.js';
 import { internalsOf, layersIn } from '../../src/tfjs/models/internals.js';
 import { wholeOf } from '../../src/tfjs/models/sequential.js';
 import { withActivityPenalties } from '../activity.js';
+import { tensorsOf } from '../arguments.js';
 import { type Mask, maskOf } from '../masks.js';
 import { type Head, headsOf, meanLoss, meanOfData } from './heads.js';
 import { notesOn } from './notes.js';
 import type { Samples } from './samples.js';
+import { callDense, isDense } from './small/dense.js';
+import { addedTo } from './small/figures.js';
 
 /** Sets `trainable` to false for the length of the work, without the side effects of a layer's setter. */
 function whileFrozen<Result>(
@@ -26,9 +30,20 @@ function whileFrozen<Result>(
   }
 }
 
+/** Gives the objects a method of their own for the length of the work. */
+function withMethod<Result>(objects: readonly object[], name: string, method: unknown, work: () => Result): Result {
+  for (const own of objects) Reflect.set(own, name, method);
+  try {
+    return work();
+  } finally {
+    for (const own of objects) Reflect.deleteProperty(own, name);
+  }
+}
+
 export class Steps {
   readonly names: readonly string[];
   private heads: readonly Head[];
+  private readonly layers: readonly tf.layers.Layer[];
   /** Those that the optimizer is given. tfjs's optimizers go by places in this list, so a frozen one keeps its place. */
   private variables: tf.Variable[] = [];
   private frozenVariables: tf.Variable[] = [];
@@ -40,6 +55,7 @@ export class Steps {
     private readonly model: tf.LayersModel,
   ) {
     this.heads = headsOf(who, model);
+    this.layers = layersIn(model);
     this.names = internalsOf(model).getDedupedMetricsNames();
   }
 
@@ -73,8 +89,10 @@ export class Steps {
       return this.totalOf(losses, activity, true);
     };
     try {
+      const { optimizer } = this.model;
+      const minimize = (): tf.Scalar => tf.tidy(() => optimizer.minimize(objective, true, this.variables) as tf.Scalar);
       const total = whileFrozen(this.frozenVariables, this.frozenLayers, () =>
-        tf.tidy(() => this.model.optimizer.minimize(objective, true, this.variables) as tf.Scalar),
+        withMethod([optimizer].filter(hasSmallStep), 'applyGradients', applySmallGradients, minimize),
       );
       return [total, ...(others ?? [])];
     } catch (error) {
@@ -95,7 +113,9 @@ export class Steps {
   }
 
   private predict({ inputs, targets }: Samples, training: boolean): tf.Tensor[] {
-    const outputs = [this.model.call([...inputs], training ? { training } : {})].flat();
+    const outputs = withMethod(this.layers.filter(isDense), 'call', callDense, () =>
+      tensorsOf(this.model.call([...inputs], training ? { training } : {})),
+    );
     return outputs.map((own, at) => (own.rank === 1 && targets[at].values.rank === 2 ? tf.expandDims(own, 1) : own));
   }
 
@@ -139,7 +159,7 @@ export class Totals {
 
   add(figures: readonly tf.Scalar[], samples: number): void {
     const earlier = this.sums;
-    this.sums = tf.tidy(() => figures.map((own, at) => tf.add<tf.Scalar>(earlier[at] ?? 0, tf.mul(own, samples))));
+    this.sums = figures.map((own, at) => addedTo(earlier[at], own, samples));
     this.samples += samples;
     tf.dispose(earlier);
   }

@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import { checkChoice, describe, shapeText } from '../../src/support/checks.js';
 import { groupBy, sameList } from '../../src/support/lists.js';
+import { isSmall, updateVariable, valuesOf } from '../../src/tfjs/tensor-data.js';
 import type { Method, Problem, Stepper } from '../loop/method.js';
 import { ruleStepper } from '../methods/gradient-rule.js';
-import { ON_NUMBERS, ON_TENSORS } from '../rules/arithmetic.js';
+import { ON_TENSORS } from '../rules/arithmetic.js';
 import {
   applyRule,
-  type Remembered,
   RULES,
   type RuleName,
   type RuleSettings,
@@ -14,12 +14,11 @@ import {
   settingsOf,
   type Update,
 } from '../rules/rules.js';
+import { scratchFor } from '../rules/scratch.js';
 import { checkLearningRate, type LearningRate, rateAt } from '../schedules.js';
 import { renamings } from './renaming.js';
 import { type NamedTensor, StoredOptimizer } from './stored-optimizer.js';
 
-/** Up to this size, a loop over numbers that are in main memory anyway is quicker than a dozen tfjs operations. */
-const MOST_ELEMENTS_AS_NUMBERS = 512;
 const STEP = 'step';
 
 interface Memory {
@@ -33,21 +32,24 @@ function mapSlots<From, To>(slots: Slots<From>, convert: (values: From) => To): 
   return converted;
 }
 
-function converted<From, To>({ weights, slots }: Remembered<From>, convert: (values: From) => To): Remembered<To> {
-  return { weights: convert(weights), slots: mapSlots(slots, convert) };
+function updateOnTensors(update: Update, variable: tf.Variable, slots: Slots<tf.Variable>, gradient: tf.Tensor): void {
+  tf.tidy(() => {
+    const after = applyRule<tf.Tensor>(ON_TENSORS, update, { weights: variable, slots }, gradient);
+    variable.assign(after.weights);
+    for (const slot in slots) slots[slot].assign(after.slots[slot]);
+  });
 }
 
-function numbersOf(tensor: tf.Tensor): number[] {
-  const [data, numbers]: [ArrayLike<number>, number[]] = [tensor.dataSync(), []];
-  for (let index = 0; index < data.length; index++) numbers.push(data[index]);
-  return numbers;
-}
-
-function updated(update: Update, before: Remembered<tf.Tensor>, gradient: tf.Tensor): Remembered<tf.Tensor> {
-  if (gradient.size > MOST_ELEMENTS_AS_NUMBERS || !['cpu', 'wasm'].includes(tf.getBackend()))
-    return applyRule(ON_TENSORS, update, before, gradient);
-  const after = applyRule(ON_NUMBERS, update, converted(before, numbersOf), numbersOf(gradient));
-  return converted(after, (values) => tf.tensor(new Float32Array(values), gradient.shape));
+function updateOnNumbers(update: Update, variable: tf.Variable, slots: Slots<tf.Variable>, gradient: tf.Tensor): void {
+  const names = Object.keys(slots);
+  updateVariable(variable, Object.values(slots), (weights, state) => {
+    const { math, read, write } = scratchFor(weights.length);
+    const before: Record<string, Float64Array> = {};
+    for (let at = 0; at < names.length; at++) before[names[at]] = read(state[at]);
+    const after = applyRule(math, update, { weights: read(weights), slots: before }, read(valuesOf(gradient)));
+    write(weights, after.weights);
+    for (let at = 0; at < names.length; at++) write(state[at], after.slots[names[at]]);
+  });
 }
 
 /** One of the seven gradient rules as a `tf.Optimizer`, with its state by variable name, and as a method of `minimize`. */
@@ -87,7 +89,7 @@ export class GradientOptimizer extends StoredOptimizer implements Method {
     const given = named.filter(({ tensor }) => tensor);
     if (this.#restored.size > 0) this.#claimRestored(given.map(({ name }) => name));
     const variables = given.map((gradient) => this.#variableFor(gradient));
-    for (const [index, variable] of variables.entries()) tf.tidy(() => this.#update(variable, given[index].tensor));
+    for (const [index, variable] of variables.entries()) this.#update(variable, given[index].tensor);
     this.incrementIterations();
   }
 
@@ -162,14 +164,13 @@ export class GradientOptimizer extends StoredOptimizer implements Method {
     const memory = this.#memories.get(variable.name) ?? {
       step: 0,
       slots: Object.fromEntries(
-        RULES[name].slots(settings).map((slot) => [slot, tf.variable(tf.zeros(variable.shape), false)]),
+        RULES[name].slots(settings).map((slot) => [slot, tf.tidy(() => tf.variable(tf.zeros(variable.shape), false))]),
       ),
     };
     this.#memories.set(variable.name, memory);
     const update = { name, settings, rate: this.learningRate, step: ++memory.step };
-    const { weights, slots } = updated(update, { weights: variable, slots: memory.slots }, gradient);
-    variable.assign(weights);
-    for (const slot in slots) memory.slots[slot].assign(slots[slot]);
+    const apply = isSmall(variable) ? updateOnNumbers : updateOnTensors;
+    apply(update, variable, memory.slots, gradient);
   }
 }
 

@@ -3,7 +3,8 @@ import { activation, dense, model, modelInput, sequential } from 'ketflow/layers
 import { numbers } from '../support/assertions.js';
 
 export const column = (...values) => tf.tensor(values, [values.length, 1]);
-export const scaling = (args = {}) => dense({ units: 1, useBias: false, kernelInitializer: 'ones', ...args });
+export const scaling = (args = {}, layer = dense) =>
+  layer({ units: 1, useBias: false, kernelInitializer: 'ones', ...args });
 export const weightsOf = (layer) => numbers(layer.getWeights());
 
 export function compiled(net, args = {}) {
@@ -11,13 +12,17 @@ export function compiled(net, args = {}) {
   return net;
 }
 
+/** tfjs's models get tfjs's layers, and so train by tfjs's loop. */
+const denseFor = (make) => (make === tf.sequential || make === tf.model ? tf.layers.dense : dense);
+
 /** y = w x, from w = 1. */
-export const line = (args = {}, make = sequential) => compiled(make({ layers: [scaling({ inputShape: [1] })] }), args);
+export const line = (args = {}, make = sequential) =>
+  compiled(make({ layers: [scaling({ inputShape: [1] }, denseFor(make))] }), args);
 
 /** Outputs a and b, each w x from w = 1. */
 export function twoLines(args = {}, layerArgs = {}, make = model) {
   const inputs = modelInput({ shape: [1] });
-  const outputs = ['a', 'b'].map((name) => scaling({ name, ...layerArgs }).apply(inputs));
+  const outputs = ['a', 'b'].map((name) => scaling({ name, ...layerArgs }, denseFor(make)).apply(inputs));
   return compiled(make({ inputs, outputs }), args);
 }
 

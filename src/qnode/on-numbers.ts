@@ -8,6 +8,7 @@ import type { AdjointEvaluator, Evaluator, Routine } from '../engines/routine.js
 import { ShotEvaluator } from '../engines/shots.js';
 import type { Precision } from '../engines/simd/build.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
+import { tensorOf, valuesOf } from '../tfjs/tensor-data.js';
 import { firstOrderOfQnode, isRecording, withGradients } from './autodiff.js';
 import { type Bindings, numbersOf } from './bindings.js';
 import { CompiledQuery } from './compiled-query.js';
@@ -72,10 +73,10 @@ export function onNumbers(query: Query, engine: Engine, settings: Settings): (bi
     );
     const tensors = tracked.map(({ value }) => value);
     const evaluation = compiled.evaluate(numbersOf(who, bindings), rows, tensors.length > 0 && isRecording());
-    const result = (): tf.Tensor => tf.tensor(new Float32Array(evaluation.outputs), [...leading, ...outputShape]);
+    const result = (): tf.Tensor => tensorOf(evaluation.outputs, [...leading, ...outputShape]);
 
     return withGradients(tensors, result, (upstream) => {
-      const gradientsFor = evaluation.pullBack(new Float64Array(upstream.dataSync()));
+      const gradientsFor = evaluation.pullBack(new Float64Array(valuesOf(upstream)));
       // The adjoint method gives all gradients at once. Shifts are paid for, so inputs and weights each wait to be asked.
       const known = new Map<string, Float64Array[]>();
       return (input) => {
@@ -86,9 +87,7 @@ export function onNumbers(query: Query, engine: Engine, settings: Settings): (bi
         );
         const gradients = known.get(key) ?? gradientsFor(wanted);
         known.set(key, gradients);
-        return firstOrderOfQnode(who, [...tensors, upstream], () =>
-          tf.tensor(new Float32Array(gradients[index]), value.shape),
-        );
+        return firstOrderOfQnode(who, [...tensors, upstream], () => tensorOf(gradients[index], value.shape));
       };
     });
   };
