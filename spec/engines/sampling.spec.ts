@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { drawCounts, drawShare } from '#internal/src/engines/sampling.js';
+import { divideShots, drawShare } from '#internal/src/engines/sampling.js';
 import { createRandom } from '#internal/src/support/random.js';
 
 const DRAWS = 20_000;
@@ -39,7 +39,7 @@ describe('drawing shots', () => {
       const [weights, random] = [Float64Array.of(0, 0.1, 0.6, 0, 0.3, 0), createRandom('spec', 2)];
       const rows = Array.from({ length: DRAWS }, () => {
         const row = Array(weights.length).fill(0);
-        drawCounts(weights, shots, random, (outcome, count) => {
+        divideShots(weights, shots, random, (outcome, count) => {
           row[outcome] = count;
         });
         return row;

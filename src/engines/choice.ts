@@ -4,7 +4,9 @@ import { stepTime } from './gpu/crossover.js';
 import { SharedLink } from './gpu/device/shared-link.js';
 import { planOf } from './plan/plan.js';
 import type { AdjointEvaluator, Routine } from './routine.js';
+import { type Drawer, PLAIN_DRAWER } from './sampling.js';
 import type { Build, Precision } from './simd/build.js';
+import { SimdDrawer } from './simd/draws.js';
 import { SimdEvaluator } from './simd/evaluator.js';
 import { nativeBuilds } from './simd/native.js';
 import { obstacleToThreads, threadLimit } from './simd/threads.js';
@@ -105,4 +107,9 @@ export function simdEvaluator(who: string, routine: Routine, choice: SimdChoice 
   const { engine = fastestSimdEngine(), precision = 'float64' } = choice;
   const options = { build: buildOf(who, engine), precision, threads: threadLimit(who, choice.threads) };
   return new SimdEvaluator(who, planOf(routine), options);
+}
+
+/** By default, shots are drawn by the fastest build of the C. All builds draw the same ones. */
+export function drawerOf(who: string, { engine = fastestSimdEngine(), threads }: SimdChoice = {}): Drawer {
+  return obstacleTo(engine) ? PLAIN_DRAWER : new SimdDrawer(who, buildOf(who, engine), threadLimit(who, threads));
 }

@@ -2,12 +2,12 @@ import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import { radians, rotation, type Step } from '../circuit/gates/steps.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import { qubitWiseGroups } from '../operators/groups.js';
-import { maskOf, parity } from '../support/bits.js';
+import { maskOf } from '../support/bits.js';
 import { rowChunks } from '../support/memory.js';
 import type { Random } from '../support/random.js';
 import { type Rows, someRows } from '../support/rows.js';
 import { type Evaluator, extended, type Read, type Routine, readWidth } from './routine.js';
-import { drawCounts, misread, totalOf } from './sampling.js';
+import { type Drawer, type Drawn, misread, paritySum } from './sampling.js';
 
 /** A total this close to 1 is taken as 1, so that estimates are whole counts divided by the shots. */
 export const ROUNDING = 1e-4;
@@ -71,6 +71,7 @@ export class ShotEvaluator implements Evaluator {
     unread: Routine,
     read: SampledRead,
     evaluatorOf: (routine: Routine) => Evaluator,
+    private readonly drawer: Drawer,
     private readonly sampling: Sampling,
   ) {
     ({ settings: this.settings, routine: this.routine, width: this.width } = measuring(unread, read));
@@ -82,36 +83,47 @@ export class ShotEvaluator implements Evaluator {
   }
 
   run(inputs: Rows): Float64Array {
+    const { shots, random, noise } = this.sampling;
+    const parts = this.settings.map(({ basis, words }) => ({ bits: basis.qubits.length, byParity: Boolean(words) }));
     const estimates = new Float64Array(inputs.count * this.width);
-    for (const [first, count] of rowChunks(inputs.count, this.routine.outputWidth)) {
-      const exact = this.exact.run(someRows(inputs, first, count));
-      for (let row = first, start = 0; row < first + count; row++) {
-        for (const setting of this.settings) {
-          const end = start + 2 ** setting.basis.qubits.length;
-          this.estimate(setting, exact.subarray(start, end), estimates.subarray(row * this.width));
-          start = end;
-        }
-      }
+    for (const [first, rows] of rowChunks(inputs.count, this.routine.outputWidth)) {
+      const weights = this.exact.run(someRows(inputs, first, rows));
+      if (noise) this.addReadoutError(weights, noise);
+      const drawn = this.drawer.draw({ weights, rows, parts }, shots, random);
+      this.estimate(drawn, rows, estimates.subarray(first * this.width));
     }
     return estimates;
   }
 
+  private addReadoutError(weights: Float64Array, noise: NoiseModel): void {
+    const errors = this.settings.map(({ basis }) => basis.qubits.map((qubit) => noise.readoutErrorOf(qubit)));
+    for (let start = 0; start < weights.length; ) {
+      for (const own of errors) {
+        misread(weights.subarray(start, start + 2 ** own.length), own);
+        start += 2 ** own.length;
+      }
+    }
+  }
+
   /** A shifted embedding or channel gives weights that do not add up to 1, or are negative. The estimate stays unbiased. */
-  private estimate({ basis, words }: Setting, weights: Float64Array, estimates: Float64Array): void {
-    const { shots, random, noise } = this.sampling;
-    if (noise)
-      misread(
-        weights,
-        basis.qubits.map((qubit) => noise.readoutErrorOf(qubit)),
-      );
-    const sizes = weights.some((weight) => weight < 0) ? weights.map(Math.abs) : weights;
-    const total = totalOf(sizes);
-    const norm = Math.abs(total - 1) < ROUNDING ? 1 : total;
-    drawCounts(sizes, shots, random, (outcome, count) => {
-      const signed = weights[outcome] < 0 ? -count : count;
-      if (!words) estimates[outcome] = (norm * signed) / shots;
-      else for (const { column, mask } of words) estimates[column] += signed * (1 - 2 * parity(outcome & mask));
-    });
-    for (const { column } of words ?? []) estimates[column] = (norm * estimates[column]) / shots;
+  private estimate(drawn: Drawn, rows: number, estimates: Float64Array): void {
+    const { settings, width } = this;
+    const { shots } = this.sampling;
+    for (let row = 0, start = 0; row < rows; row++) {
+      for (let part = 0; part < settings.length; part++) {
+        const { basis, words } = settings[part];
+        const bits = basis.qubits.length;
+        const total = drawn.totals[part][row];
+        const norm = Math.abs(total - 1) < ROUNDING ? 1 : total;
+        if (words) {
+          for (const { column, mask } of words)
+            estimates[row * width + column] = (norm * paritySum(drawn, start, bits, mask)) / shots;
+        } else {
+          for (let outcome = 0; outcome < width; outcome++)
+            estimates[row * width + outcome] = (norm * drawn.counts[start + outcome]) / shots;
+        }
+        start += 1 << bits;
+      }
+    }
   }
 }

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { type Engine, simdEvaluator } from '../engines/choice.js';
+import { drawerOf, type Engine, simdEvaluator } from '../engines/choice.js';
 import { gpuBeside, gpuEvaluator } from '../engines/gpu/beside.js';
 import { GpuEvaluator } from '../engines/gpu/evaluator.js';
 import { GpuSampler } from '../engines/gpu/sampler.js';
@@ -56,7 +56,8 @@ export function compileQuery(
     const evaluator = new GpuEvaluator(who, gpuBeside(who), routine, sampler);
     return new CompiledQuery(query, { evaluator: counted(evaluator, tally, sampler.bases), stencil });
   }
-  const sampler = new ShotEvaluator(unread, read, evaluatorOf, sampling);
+  const drawer = drawerOf(who, { engine: engine === 'tensor' ? undefined : engine, threads });
+  const sampler = new ShotEvaluator(unread, read, evaluatorOf, drawer, sampling);
   return new CompiledQuery(query, { evaluator: counted(sampler, tally, sampler.bases), stencil });
 }
 

@@ -6,7 +6,7 @@
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import { GATES } from '../circuit/gates/table.js';
 import { type BranchOperation, type ChannelOperation, gateOperation, type Operation } from '../circuit/operation.js';
-import { drawCounts, drawShare } from '../engines/sampling.js';
+import { divideShots, drawShare } from '../engines/sampling.js';
 import type { Random } from '../support/random.js';
 import type { BitLayout } from './bit-layout.js';
 import type { State } from './state.js';
@@ -18,7 +18,8 @@ interface Agenda {
   readonly rest?: Agenda;
 }
 
-interface Path {
+/** The shots that share a history. */
+export interface Path {
   readonly shots: number;
   /** Undefined for |0…0⟩. */
   readonly state: State | undefined;
@@ -40,13 +41,8 @@ export interface Branching {
 export class Brancher {
   constructor(private readonly setting: Branching) {}
 
-  /** Visits each distinct history's final state, with its classical bits and its number of shots. */
-  run(
-    start: State | undefined,
-    operations: readonly Operation[],
-    shots: number,
-    visit: (state: State, bits: Uint8Array, shots: number) => void,
-  ): void {
+  /** Visits each distinct history at its end. */
+  run(start: State | undefined, operations: readonly Operation[], shots: number, visit: (path: Path) => void): void {
     const paths: Path[] = [
       {
         shots,
@@ -57,7 +53,7 @@ export class Brancher {
       },
     ];
     for (let path = paths.pop(); path; path = paths.pop()) {
-      if (!path.agenda) visit(this.stateOf(path), path.bits, path.shots);
+      if (!path.agenda) visit(path);
       // The smallest goes first, so few states wait at a time.
       else paths.push(...this.step(path, path.agenda).sort((a, b) => b.shots - a.shots));
     }
@@ -69,7 +65,7 @@ export class Brancher {
     return error ? drawShare(shots, bit ? error.zeroForOne : error.oneForZero, this.setting.random) : 0;
   }
 
-  private stateOf({ state, waiting }: Path): State {
+  stateOf({ state, waiting }: Path): State {
     return state && waiting.length === 0 ? state : this.setting.advance(state, waiting);
   }
 
@@ -93,7 +89,7 @@ export class Brancher {
 
   private divide(path: Path, chances: readonly number[], pathOf: (outcome: number) => Partial<Path>): Path[] {
     const paths: Path[] = [];
-    drawCounts(Float64Array.from(chances), path.shots, this.setting.random, (outcome, shots) =>
+    divideShots(Float64Array.from(chances), path.shots, this.setting.random, (outcome, shots) =>
       paths.push({ ...path, ...pathOf(outcome), shots }),
     );
     return paths;

@@ -19,27 +19,53 @@ export interface Pairs {
   readonly data: Float64Array;
 }
 
+/** The result lies in the engine's memory. */
 function execute(who: string, routine: Routine, angles: Float64Array, read: Read, start?: Pairs): Float64Array {
   const load = start && { qubits: range(start.qubits), column: angles.length, complex: true };
   const loading = start ? { ...routine, load, inputWidth: angles.length + start.data.length } : routine;
-  return simdEvaluator(who, extended(loading, [read]))
-    .run(repeatedRow(start ? [angles, start.data] : [angles]))
-    .slice();
+  return simdEvaluator(who, extended(loading, [read])).run(repeatedRow(start ? [angles, start.data] : [angles]));
 }
 
 export function readFrom(who: string, pairs: Pairs, read: Read): Float64Array {
-  return execute(who, { ...pairs, inputWidth: 0, outputWidth: 0, instructions: [] }, new Float64Array(0), read, pairs);
+  return execute(
+    who,
+    { ...pairs, inputWidth: 0, outputWidth: 0, instructions: [] },
+    new Float64Array(0),
+    read,
+    pairs,
+  ).slice();
 }
 
-/** A bound circuit's result, from `start` or else from |0…0⟩. It has a further qubit for each measurement that a condition reads. */
-export function pairsAfter(who: string, circuit: Circuit, mixed: boolean, start?: Pairs): Pairs {
+function readAfter(
+  who: string,
+  circuit: Circuit,
+  mixed: boolean,
+  read: Read,
+  start?: Pairs,
+): { qubits: number; data: Float64Array } {
   const widened = start && start.qubits > circuit.qubits ? circuit.remap(range(circuit.qubits), start.qubits) : circuit;
   const lowered = lower(who, widened, { bytesPerAmplitude: BYTES_PER_AMPLITUDE, mixed });
   const { routine, columns } = lowered;
   if (start && routine.load)
     throw new Error(`${who}: an amplitude embedding needs qubits in |0⟩, so it cannot follow a given state`);
   const angles = tableOf(new Formulas(who, columns, lowered, []).trace([], 1), columns.length);
-  return { qubits: routine.qubits, mixed, data: execute(who, routine, angles, { kind: 'amplitudes' }, start) };
+  return { qubits: routine.qubits, data: execute(who, routine, angles, read, start) };
+}
+
+/** A bound circuit's result, from `start` or else from |0…0⟩. It has a further qubit for each measurement that a condition reads. */
+export function pairsAfter(who: string, circuit: Circuit, mixed: boolean, start?: Pairs): Pairs {
+  const { qubits, data } = readAfter(who, circuit, mixed, { kind: 'amplitudes' }, start);
+  return { qubits, mixed, data: data.slice() };
+}
+
+/** For a circuit of gates, whose state never leaves the engine. Use the result before any engine runs again. */
+export function probabilitiesAfter(
+  who: string,
+  circuit: Circuit,
+  qubits: readonly number[],
+  start?: Pairs,
+): Float64Array {
+  return readAfter(who, circuit, false, { kind: 'probabilities', qubits }, start).data;
 }
 
 /** The pairs times a matrix on some bits of their index. */

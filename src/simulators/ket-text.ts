@@ -2,7 +2,7 @@ import { describe } from '../support/checks.js';
 import { type ComplexVector, complexText } from '../support/complex.js';
 
 export function bitString(index: number, qubits: number): string {
-  return index.toString(2).padStart(qubits, '0');
+  return qubits > 0 ? index.toString(2).padStart(qubits, '0') : '';
 }
 
 export function checkBits(who: string, bits: unknown, qubits: number): string {

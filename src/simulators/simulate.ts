@@ -7,6 +7,7 @@ import { range, unusedName } from '../support/lists.js';
 import { createRandom, drawSeed } from '../support/random.js';
 import { BitLayout } from './bit-layout.js';
 import { Brancher } from './branching.js';
+import { drawOutcomes } from './outcomes.js';
 import { SIMULATE_OPTIONS, type SimulateOptions, Simulation } from './simulation.js';
 import { Stabilizer } from './stabilizer/state.js';
 import { DEFAULT_SHOTS, type Samples, type State } from './state.js';
@@ -94,9 +95,12 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
   const tally = new Tally(readLast.slice(-width), isMisread ? brancher.misreadings.bind(brancher) : undefined);
 
   let truncationError = 0;
-  brancher.run(start, body, shots, (state, bits, share) => {
+  brancher.run(start, body, shots, (path) => {
+    const probabilities = simulation.probabilitiesAfter(path.state, path.waiting, tally.qubits);
+    if (probabilities) return drawOutcomes(probabilities, path.shots, random, tally.after(path.bits));
+    const state = brancher.stateOf(path);
     truncationError = Math.max(truncationError, state.truncationError);
-    state.draw(tally.qubits, share, random, tally.after(bits));
+    state.draw(tally.qubits, path.shots, random, tally.after(path.bits));
   });
   return { shots, counts: tally.counts, qubits, method, truncationError };
 }

@@ -11,7 +11,7 @@ import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { bytesText, memoryLimit } from '../support/memory.js';
 import type { Truncation } from './chain.js';
-import { BYTES_PER_AMPLITUDE } from './dense-state.js';
+import { BYTES_PER_AMPLITUDE, probabilitiesAfter } from './dense-state.js';
 import { DensityMatrix } from './density-matrix.js';
 import { checkBits } from './ket-text.js';
 import { MatrixProductState } from './mps.js';
@@ -110,6 +110,23 @@ export class Simulation {
       ? MatrixProductState.zeros(circuit.qubits, this.truncation).after(who, circuit)
       : StateVector.after(who, circuit);
   };
+
+  /** The probabilities of some qubits after more gates, where the method has them sooner than the state. They lie in the engine's memory. */
+  probabilitiesAfter(
+    state: State | undefined,
+    gates: readonly Operation[],
+    qubits: readonly number[],
+  ): Float64Array | undefined {
+    const { who, method } = this;
+    const isVector = state ? state instanceof StateVector : method === 'stateVector' || method === 'trajectories';
+    if (!isVector) return undefined;
+    return probabilitiesAfter(
+      who,
+      this.circuit.withOperations(who, gates),
+      qubits,
+      (state as StateVector | undefined)?.pairs,
+    );
+  }
 
   private readStart(given: SimulateOptions['initialState'], qubits: number): State | undefined {
     if (given === undefined || typeof given === 'string') return undefined;

@@ -3,7 +3,7 @@ import { requiredValue, type Values } from '../circuit/expressions/values.js';
 import { checkMatrixSize } from '../circuit/matrix.js';
 import type { PauliWord } from '../circuit/pauli-word.js';
 import { checkQubits } from '../circuit/qubits.js';
-import { checkShots, drawCounts } from '../engines/sampling.js';
+import { checkShots } from '../engines/sampling.js';
 import { checkFits, type Observable, readObservable, readOperator } from '../operators/observable.js';
 import type { PauliTerm } from '../operators/terms.js';
 import { checkInteger, checkOptions, checkRecord, describe, plural } from '../support/checks.js';
@@ -12,7 +12,8 @@ import { adjoint, multiply, shaped, squareOf } from '../support/linear-algebra/d
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 import { createRandom, type Random } from '../support/random.js';
-import { bitString, checkBits, ketText } from './ket-text.js';
+import { checkBits, ketText } from './ket-text.js';
+import { drawOutcomes } from './outcomes.js';
 
 export const SIMULATION_METHODS = ['stateVector', 'densityMatrix', 'stabilizer', 'mps', 'trajectories'] as const;
 export type SimulationMethod = (typeof SIMULATION_METHODS)[number];
@@ -139,9 +140,7 @@ export abstract class State {
 
   /** @internal */
   draw(qubits: readonly number[], shots: number, random: Random, visit: VisitCounts): void {
-    drawCounts(this.marginal(qubits), shots, random, (outcome, count) =>
-      visit(bitString(outcome, qubits.length), count),
-    );
+    drawOutcomes(this.marginal(qubits), shots, random, visit);
   }
 
   /** @internal The chance that all qubits read 0. */

@@ -51,9 +51,11 @@ export class Trajectories extends State {
       advance: (state, operations) =>
         StateVector.after('simulate', circuit.withOperations('simulate', operations), state as StateVector),
     });
-    brancher.run(this.start, splitLastMeasurements(circuit).body, count, (state, _, shots) => {
-      const values = valuesOf(state);
-      totals = (totals ?? new Float64Array(values.length)).map((total, at) => total + (values[at] * shots) / count);
+    brancher.run(this.start, splitLastMeasurements(circuit).body, count, (path) => {
+      const values = valuesOf(brancher.stateOf(path));
+      totals = (totals ?? new Float64Array(values.length)).map(
+        (total, at) => total + (values[at] * path.shots) / count,
+      );
     });
     return totals as Float64Array;
   }

@@ -7,6 +7,16 @@ typedef struct {
   uint64_t bytes;
 } buffer;
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+// All buffers share one allocation, so the sanitizer must be told of the gap that follows each.
+static void guard_gap(buffer memory, bool guarded) {
+  (guarded ? __asan_poison_memory_region : __asan_unpoison_memory_region)(memory.start + memory.bytes, 64);
+}
+#else
+#define guard_gap(memory, guarded) ((void)(memory), (void)(guarded))
+#endif
+
 INLINE bool is_within(double value, double most) { return value >= 0 && value <= most; }
 
 INLINE bool holds(buffer memory, uint64_t count, size_t item_bytes) { return count <= memory.bytes / item_bytes; }

@@ -60,7 +60,7 @@ typedef struct {
 } region;
 
 // Every request starts with one of these.
-enum routine { RUN_STAGE, RUN_OVERLAPS };
+enum routine { RUN_STAGE, RUN_OVERLAPS, RUN_DRAWS };
 
 // One stage, over one part of its tiles, for some samples. Those that share a vector's lanes are a group, and the groups'
 // states are `state_rows` apart. Backward, OUTPUTS holds the upstream gradient.
@@ -83,5 +83,17 @@ typedef struct {
   double routine, backward, mirrored, kept, size, a_count, b_count, first_a;
   region buffers[OVERLAP_BUFFER_COUNT];
 } overlap_request;
+
+enum draw_buffer_name { WEIGHTS, TOTALS, SEEDS, RUNNING_SUMS, HITS, CELLS, DRAW_BUFFER_COUNT };
+
+// WEIGH and DRAW write each block's total weight to TOTALS. DRAW gives a block `shots`, and DRAW_SHARES what TOTALS has for it.
+enum draw_step { WEIGH, DRAW, DRAW_SHARES };
+
+// Each row of WEIGHTS has a seed, and begins with some blocks of 2^bits weights. Blocks are numbered through all rows,
+// and those from `first` to before `end` are taken. Only the float64 sweeps draw.
+typedef struct {
+  double routine, step, by_parity, shots, bits, blocks, row_width, first, end;
+  region buffers[DRAW_BUFFER_COUNT];
+} draw_request;
 
 enum status { DONE, BAD_REQUEST, BAD_BUFFER, BAD_STAGE, BAD_PASS };

@@ -2,6 +2,7 @@
 // and float type, with SWEEP as the name of its one exported function.
 #include "boundary.h"
 #include "diagonal.h"
+#include "draws.h"
 #include "expectation.h"
 #include "matrix.h"
 #include "overlaps.h"
@@ -9,18 +10,12 @@
 #include "terms.h"
 #include "transfers.h"
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
-// All buffers share one allocation, so the sanitizer must be told of the gap that follows each.
 static void guard_buffers(const buffer *buffers, bool guarded) {
   for (int name = 0; name < BUFFER_COUNT; name++) {
     if (name > STAGE && name < SOURCE) continue; // another group's rows follow a group's rows of a table
-    (guarded ? __asan_poison_memory_region : __asan_unpoison_memory_region)(buffers[name].start + buffers[name].bytes, 64);
+    guard_gap(buffers[name], guarded);
   }
 }
-#else
-#define guard_buffers(buffers, guarded)
-#endif
 
 static void run_pass(const task *task, const tile *tile, const pass *pass) {
   switch (pass->kind) {
@@ -156,5 +151,6 @@ static enum status run_stage(char *memory, double size, double request_offset, d
 int SWEEP(char *memory, double size, double request_offset, double thread) {
   double routine;
   if (!read_request(&routine, sizeof routine, memory, size, request_offset)) return BAD_REQUEST;
+  if (routine == RUN_DRAWS) return REAL_BYTES == 8 ? run_draws(memory, size, request_offset, thread) : BAD_REQUEST;
   return (routine == RUN_OVERLAPS ? run_overlaps : run_stage)(memory, size, request_offset, thread);
 }
