@@ -180,7 +180,8 @@ describe("the stabilizer method's shots", () => {
             .append(rest),
         );
         const noise = new NoiseModel().readout({ oneForZero: misread[0], zeroForOne: misread[1] });
-        const found = sample(circuit, { method, noise, shots: 4001, seed });
+        // Far apart, the qubits lie in different words of a row.
+        const found = sample(seed % 2 ? circuit : circuit.remap([95, 3, 32]), { method, noise, shots: 4001, seed });
         expectDistribution(found, dynamicOracle(circuit, { misread }).chances);
       });
       holds(property, 25);

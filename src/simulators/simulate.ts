@@ -78,7 +78,7 @@ export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
   const qubits = sources.slice(-width);
   if (method === 'stabilizer') {
     const state = start ? (advance(start, []) as Stabilizer) : Stabilizer.zeros('sample', simulation.circuit.qubits);
-    const counts = state.countsAfter('sample', body, shots, { layout, last, width, noise, random });
+    const counts = state.countsAfter(body, shots, { layout, last, width, noise, random });
     return { shots, counts, qubits, method, truncationError: 0 };
   }
 

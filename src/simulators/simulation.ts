@@ -16,7 +16,7 @@ import { DensityMatrix } from './density-matrix.js';
 import { checkBits } from './ket-text.js';
 import { MatrixProductState } from './mps.js';
 import { isUnitary } from './operations.js';
-import { areClifford } from './stabilizer/instructions.js';
+import { Actions } from './stabilizer/actions.js';
 import { Stabilizer } from './stabilizer/state.js';
 import { type Amplitudes, listedAmplitudes, stateOfAmplitudes } from './start-state.js';
 import { boundCircuit, SIMULATION_METHODS, type SimulationMethod, State } from './state.js';
@@ -153,7 +153,8 @@ export class Simulation {
       body.some(({ kind }) => kind === 'channel'),
       body.some((operation) => !isUnitary(operation) && operation.kind !== 'channel'),
     ];
-    const isClifford = (): boolean => !start && areClifford(body);
+    const actions = new Actions(who);
+    const isClifford = (): boolean => !start && body.every((operation) => actions.canRun(operation));
     if (start && start.method !== 'stateVector') return start.method;
     if (sampling) {
       if (qubits > NARROW_CLIFFORD && isClifford()) return 'stabilizer';

@@ -36,3 +36,17 @@ export function shuffled<Item>(items: ArrayLike<Item>, random: Random): Item[] {
 export function drawSeed(random: Random): number {
   return Math.floor(random() * 2 ** 50);
 }
+
+/** By Doty-Humphrey's sfc32, started from `random`, which is several times slower. Its bits have no linear relation mod 2. */
+export function fillRandomBits(words: Int32Array, random: Random): void {
+  let a = (random() * 2 ** 32) | 0;
+  let b = (random() * 2 ** 32) | 0;
+  let c = (random() * 2 ** 32) | 0;
+  for (let at = 0; at < words.length; at++) {
+    const word = (a + b + at) | 0;
+    a = b ^ (b >>> 9);
+    b = (c + (c << 3)) | 0;
+    c = (((c << 21) | (c >>> 11)) + word) | 0;
+    words[at] = word;
+  }
+}

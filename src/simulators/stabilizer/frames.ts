@@ -1,6 +1,6 @@
 import type { ReadoutError } from '../../circuit/channels/noise-model.js';
 import { lowestBit } from '../../support/bits.js';
-import type { Random } from '../../support/random.js';
+import { fillRandomBits, type Random } from '../../support/random.js';
 import { type Move, rowOn, xRow, zRow } from './moves.js';
 import type { PauliNoise } from './pauli-noise.js';
 import type { Tableau } from './tableau.js';
@@ -13,10 +13,6 @@ export type Lanes = Int32Array;
 
 export function laneOf(lanes: Lanes, lane: number): number {
   return (lanes[lane >> 5] >> lane) & 1;
-}
-
-function randomWord(random: Random): number {
-  return (random() * 2 ** 32) | 0;
 }
 
 /** How many lanes to pass before the next that meets a chance, given the logarithm of its complement. */
@@ -100,7 +96,7 @@ export class Frames {
   addStabilizers(tableau: Tableau, random: Random): void {
     const { data, starts, words } = this;
     const chosen = new Int32Array(this.qubits * words);
-    for (let at = 0; at < chosen.length; at++) chosen[at] = randomWord(random);
+    fillRandomBits(chosen, random);
     for (let row = 0; row < 2 * this.qubits; row++) {
       tableau.eachFlip(row, (qubit) => {
         for (let to = starts[row], from = qubit * words, end = from + words; from < end; to++, from++)
@@ -111,8 +107,7 @@ export class Frames {
 
   /** Z stabilizes a qubit that was measured or reset, so half of the lanes get it. */
   dephase(qubit: number, random: Random): void {
-    const { data, words } = this;
-    for (let at = this.starts[xRow(qubit)], end = at + words; at < end; at++) data[at] = randomWord(random);
+    fillRandomBits(this.row(xRow(qubit)), random);
   }
 
   /** Writes a qubit's outcomes to a classical bit, given the tableau's outcome. */

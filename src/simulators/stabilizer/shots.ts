@@ -3,15 +3,25 @@
  * frame that says how it differs from that run.
  */
 import type { NoiseModel } from '../../circuit/channels/noise-model.js';
-import type { MeasureOperation } from '../../circuit/operation.js';
+import {
+  type BranchOperation,
+  type ChannelOperation,
+  type GateOperation,
+  type MeasureOperation,
+  type Operation,
+  qubitsOf,
+} from '../../circuit/operation.js';
 import type { Random } from '../../support/random.js';
 import type { BitLayout } from '../bit-layout.js';
 import type { VisitCounts } from '../state.js';
+import { Actions } from './actions.js';
 import { Frames, type Lanes, laneOf } from './frames.js';
-import type { Branch, Evolution, Instruction } from './instructions.js';
 import { rowOn, zRow } from './moves.js';
 import { visitOutcomes } from './outcomes.js';
 import type { Tableau } from './tableau.js';
+
+/** What a state can take whole, with no outcome to part the shots. */
+export type Evolution = GateOperation | ChannelOperation;
 
 export interface Sampling {
   readonly layout: BitLayout;
@@ -25,7 +35,7 @@ export interface Sampling {
 
 /** What is left to run: a list from some position on, and then the rest. */
 interface Agenda {
-  readonly instructions: readonly Instruction[];
+  readonly operations: readonly Operation[];
   readonly position: number;
   readonly rest?: Agenda;
 }
@@ -38,23 +48,25 @@ interface Group {
 }
 
 export class ShotRunner {
+  private readonly actions = new Actions('sample');
+
   constructor(
     private readonly sampling: Sampling,
     private readonly visit: VisitCounts,
   ) {}
 
   /** Starts from a tableau, with the errors that `sinceNoise` leaves on it. */
-  run(start: Tableau, sinceNoise: readonly Evolution[], instructions: readonly Instruction[], shots: number): void {
-    const { layout, random } = this.sampling;
+  run(start: Tableau, sinceNoise: readonly Evolution[], operations: readonly Operation[], shots: number): void {
+    const [{ layout, random }, { actions }] = [this.sampling, this];
     const most = Frames.mostLanes(start.qubits, layout.bitCount);
     for (let left = shots; left > 0; left -= most) {
       const frames = new Frames(start.qubits, layout.bitCount, Math.min(left, most));
-      for (const evolution of sinceNoise) {
-        if (evolution.kind === 'gate') frames.apply(evolution.moves, evolution.qubits);
-        else frames.addNoise(evolution.noise, evolution.qubits, random);
+      for (const operation of sinceNoise) {
+        if (operation.kind === 'gate') frames.apply(actions.movesOf(operation), qubitsOf(operation));
+        else frames.addNoise(actions.noiseOf(operation), operation.qubits, random);
       }
       frames.addStabilizers(start, random);
-      const groups: Group[] = [{ tableau: start.copy(), frames, agenda: { instructions, position: 0 } }];
+      const groups: Group[] = [{ tableau: start.copy(), frames, agenda: { operations, position: 0 } }];
       for (let group = groups.pop(); group; group = groups.pop()) {
         if (group.agenda) groups.push(...this.advance(group, group.agenda));
         else this.finish(group);
@@ -63,33 +75,37 @@ export class ShotRunner {
   }
 
   /** Runs to the end of the current list, or to a condition that frames cannot follow. */
-  private advance({ tableau, frames }: Group, { instructions, position, rest }: Agenda): Group[] {
-    const { random } = this.sampling;
-    for (let at = position; at < instructions.length; at++) {
-      const instruction = instructions[at];
-      switch (instruction.kind) {
-        case 'gate':
-          tableau.apply(instruction.moves, instruction.qubits);
-          frames.apply(instruction.moves, instruction.qubits);
+  private advance({ tableau, frames }: Group, { operations, position, rest }: Agenda): Group[] {
+    const [{ random }, { actions }] = [this.sampling, this];
+    for (let at = position; at < operations.length; at++) {
+      const operation = operations[at];
+      switch (operation.kind) {
+        case 'gate': {
+          const moves = actions.movesOf(operation);
+          const qubits = qubitsOf(operation);
+          tableau.apply(moves, qubits);
+          frames.apply(moves, qubits);
           break;
-        case 'noise':
-          frames.addNoise(instruction.noise, instruction.qubits, random);
+        }
+        case 'channel':
+          frames.addNoise(actions.noiseOf(operation), operation.qubits, random);
           break;
         case 'measure':
-          this.record(frames, instruction, tableau.measure(instruction.qubits[0]));
-          frames.dephase(instruction.qubits[0], random);
+          this.record(frames, operation, tableau.measure(operation.qubits[0]));
+          frames.dephase(operation.qubits[0], random);
           break;
         case 'reset':
-          tableau.reset(instruction.qubits[0]);
-          frames.row(zRow(instruction.qubits[0])).fill(0);
-          frames.dephase(instruction.qubits[0], random);
+          tableau.reset(operation.qubits[0]);
+          frames.row(zRow(operation.qubits[0])).fill(0);
+          frames.dephase(operation.qubits[0], random);
           break;
-        case 'refusal':
-          throw instruction.error;
         case 'branch':
-          if (!instruction.isPauli)
-            return this.divide(tableau, frames, instruction, { instructions, position: at + 1, rest });
-          this.applyPaulis(frames, [instruction], new Int32Array(frames.words).fill(-1));
+          if (!actions.isPauli(operation))
+            return this.divide(tableau, frames, operation, { operations, position: at + 1, rest });
+          this.applyPaulis(frames, [operation], new Int32Array(frames.words).fill(-1));
+          break;
+        case 'prepare':
+          actions.refuse(operation);
       }
     }
     return [{ tableau, frames, agenda: rest }];
@@ -103,7 +119,7 @@ export class ShotRunner {
     if (error) frames.misread(place, error, random);
   }
 
-  private lanesMeeting(frames: Frames, { condition }: Branch): Lanes {
+  private lanesMeeting(frames: Frames, { condition }: BranchOperation): Lanes {
     const meeting = new Int32Array(frames.words).fill(-1);
     for (const [place, value] of this.sampling.layout.requiredBy(condition)) {
       const bits = frames.bit(place);
@@ -113,36 +129,37 @@ export class ShotRunner {
   }
 
   /** To the tableau, Paulis under a condition are errors like any other. */
-  private applyPaulis(frames: Frames, instructions: readonly Instruction[], only: Lanes): void {
-    for (const instruction of instructions) {
-      if (instruction.kind === 'gate') {
-        for (const { target } of instruction.moves) frames.flipAll(rowOn(instruction.qubits, target), only);
-      } else if (instruction.kind === 'noise') {
-        frames.addNoise(instruction.noise, instruction.qubits, this.sampling.random, only);
-      } else if (instruction.kind === 'branch') {
-        const [taking, others] = [this.lanesMeeting(frames, instruction), only.slice()];
+  private applyPaulis(frames: Frames, operations: readonly Operation[], only: Lanes): void {
+    for (const operation of operations) {
+      if (operation.kind === 'gate') {
+        for (const { target } of this.actions.movesOf(operation))
+          frames.flipAll(rowOn(qubitsOf(operation), target), only);
+      } else if (operation.kind === 'channel') {
+        frames.addNoise(this.actions.noiseOf(operation), operation.qubits, this.sampling.random, only);
+      } else if (operation.kind === 'branch') {
+        const [taking, others] = [this.lanesMeeting(frames, operation), only.slice()];
         for (let word = 0; word < only.length; word++) {
           taking[word] &= only[word];
           others[word] ^= taking[word];
         }
-        this.applyPaulis(frames, instruction.taken, taking);
-        this.applyPaulis(frames, instruction.otherwise, others);
+        this.applyPaulis(frames, operation.operations, taking);
+        this.applyPaulis(frames, operation.otherwise, others);
       }
     }
   }
 
   /** Each side of a condition goes on with a tableau of its own. The smaller is last, and so runs first: few then wait. */
-  private divide(tableau: Tableau, frames: Frames, branch: Branch, rest: Agenda): Group[] {
+  private divide(tableau: Tableau, frames: Frames, branch: BranchOperation, rest: Agenda): Group[] {
     const meeting = this.lanesMeeting(frames, branch);
-    const sides = [branch.otherwise, branch.taken].map((instructions) => ({ instructions, lanes: [] as number[] }));
+    const sides = [branch.otherwise, branch.operations].map((operations) => ({ operations, lanes: [] as number[] }));
     for (let lane = 0; lane < frames.lanes; lane++) sides[laneOf(meeting, lane)].lanes.push(lane);
     return sides
       .filter(({ lanes }) => lanes.length > 0)
       .sort((a, b) => b.lanes.length - a.lanes.length)
-      .map(({ instructions, lanes }, index) => ({
+      .map(({ operations, lanes }, index) => ({
         tableau: index === 0 ? tableau : tableau.copy(),
         frames: lanes.length === frames.lanes ? frames : frames.selected(lanes),
-        agenda: { instructions, position: 0, rest },
+        agenda: { operations, position: 0, rest },
       }));
   }
 

@@ -1,6 +1,6 @@
 import type { Circuit } from '../../circuit/circuit.js';
 import { splitLastMeasurements } from '../../circuit/collapse.js';
-import { measurementsOf, type Operation } from '../../circuit/operation.js';
+import { measurementsOf, type Operation, qubitsOf } from '../../circuit/operation.js';
 import { type PauliWord, wordOf } from '../../circuit/pauli-word.js';
 import { walshMeans } from '../../operators/matrices.js';
 import { chunked, range } from '../../support/lists.js';
@@ -8,10 +8,10 @@ import { checkMemory } from '../../support/memory.js';
 import type { Random } from '../../support/random.js';
 import { BitLayout } from '../bit-layout.js';
 import { type Samples, State, type VisitCounts } from '../state.js';
+import { Actions } from './actions.js';
 import { Frames } from './frames.js';
-import { type Evolution, evolutionsOf, instructionsOf } from './instructions.js';
 import { rowsAgainst } from './moves.js';
-import { type Sampling, ShotRunner } from './shots.js';
+import { type Evolution, type Sampling, ShotRunner } from './shots.js';
 import { Tableau } from './tableau.js';
 
 const MOST_MARGINAL_QUBITS = 20;
@@ -23,6 +23,7 @@ export class Stabilizer extends State {
   private constructor(
     private readonly tableau: Tableau,
     private readonly sinceNoise: readonly Evolution[],
+    private readonly actions: Actions,
   ) {
     super(tableau.qubits);
   }
@@ -30,7 +31,7 @@ export class Stabilizer extends State {
   /** A state never changes, so whatever runs from it needs a second tableau. */
   static zeros(who: string, qubits: number): Stabilizer {
     checkMemory(who, `a stabilizer state of ${qubits} qubits`, 2 * Tableau.bytesFor(qubits));
-    return new Stabilizer(Tableau.zeros(qubits), []);
+    return new Stabilizer(Tableau.zeros(qubits), [], new Actions(who));
   }
 
   means(words: readonly PauliWord[]): number[] {
@@ -62,12 +63,12 @@ export class Stabilizer extends State {
   }
 
   /** Counts the classical bits after some further operations, which may measure, reset and branch. */
-  countsAfter(who: string, operations: readonly Operation[], shots: number, sampling: Sampling): Samples['counts'] {
+  countsAfter(operations: readonly Operation[], shots: number, sampling: Sampling): Samples['counts'] {
     const counts: Samples['counts'] = {};
     const runner = new ShotRunner(sampling, (bits, count) => {
       counts[bits] = (counts[bits] ?? 0) + count;
     });
-    runner.run(this.tableau, this.sinceNoise, instructionsOf(who, operations), shots);
+    runner.run(this.tableau, this.sinceNoise, operations, shots);
     return counts;
   }
 
@@ -78,25 +79,28 @@ export class Stabilizer extends State {
   }
 
   protected run(who: string, circuit: Circuit): State {
-    const evolutions = evolutionsOf(who, splitLastMeasurements(circuit).body);
-    const [tableau, sinceNoise] = [this.tableau.copy(), [...this.sinceNoise]];
-    for (const evolution of evolutions) {
-      if (evolution.kind === 'gate') tableau.apply(evolution.moves, evolution.qubits);
-      if (evolution.kind === 'noise' || sinceNoise.length > 0) sinceNoise.push(evolution);
+    const [tableau, sinceNoise, actions] = [this.tableau.copy(), [...this.sinceNoise], new Actions(who)];
+    for (const operation of splitLastMeasurements(circuit).body) {
+      if (operation.kind === 'gate') tableau.apply(actions.movesOf(operation), qubitsOf(operation));
+      else if (operation.kind !== 'channel' || !actions.canRun(operation)) return actions.refuse(operation);
+      if (operation.kind === 'channel' || sinceNoise.length > 0) sinceNoise.push(operation);
     }
-    return new Stabilizer(tableau, sinceNoise);
+    return new Stabilizer(tableau, sinceNoise, actions);
   }
 
   /** Seen from an earlier time, a word is another word, which each error there keeps or negates. The words go back as frames. */
   private noiseFactors(words: readonly PauliWord[]): Float64Array {
     const [frames, factors] = [new Frames(this.qubits, 0, words.length), new Float64Array(words.length).fill(1)];
     for (const [lane, word] of words.entries()) for (const row of rowsAgainst(word)) frames.flip(row, lane);
-    for (const evolution of this.sinceNoise.toReversed()) {
-      if (evolution.kind === 'gate') frames.undo(evolution.moves, evolution.qubits);
-      else
-        frames.eachPauliOn(evolution.qubits, (lane, pauli) => {
-          factors[lane] *= evolution.noise.factorOn(pauli);
-        });
+    for (const operation of this.sinceNoise.toReversed()) {
+      if (operation.kind === 'gate') {
+        frames.undo(this.actions.movesOf(operation), qubitsOf(operation));
+        continue;
+      }
+      const noise = this.actions.noiseOf(operation);
+      frames.eachPauliOn(operation.qubits, (lane, pauli) => {
+        factors[lane] *= noise.factorOn(pauli);
+      });
     }
     return factors;
   }

@@ -105,14 +105,15 @@ export class Tableau {
     if (pivot < 0) return phases[measured] >> 1;
     const [word, bit] = [pivot >> 5, 1 << pivot];
     for (let slot = 0; slot < 2 * this.qubits; slot++) {
+      if (slot === measured) continue;
       const at = 2 * (slot * words + word);
       const flips = firsts[slot] <= word && word < ends[slot] && (data[at] & bit) !== 0;
-      // The partner is the one row that anticommutes with R.
-      if (slot === measured || flips === (slot === partner)) continue;
-      this.multiply(slot, measured);
+      if (flips) phases[slot] ^= 2;
+      // A row that anticommutes with just one of Zp and R is multiplied by both. Only the partner does with R.
+      if (flips === (slot === partner)) continue;
       data[at + 1] ^= bit;
+      this.multiply(slot, measured);
     }
-    phases[partner] ^= 2;
     data.fill(0, 2 * measured * words, 2 * (measured + 1) * words);
     data[2 * (measured * words + word) + 1] = bit;
     phases[measured] = 0;
@@ -173,7 +174,16 @@ export class Tableau {
       data[to + 1] = z ^ data[from + 1];
     }
     phases[target] = (phases[target] + phases[source] + 2 * parity(crossings)) & 3;
-    if (first < firsts[target]) firsts[target] = first;
-    if (end > ends[target]) ends[target] = end;
+    this.fitSpan(target, Math.min(first, firsts[target]), Math.max(end, ends[target]));
+  }
+
+  /** Words that cancelled leave the span, so that rows stay cheap in a circuit whose gates are local. */
+  private fitSpan(slot: number, first: number, end: number): void {
+    const { data } = this;
+    const start = 2 * slot * this.words;
+    while (first < end && (data[start + 2 * first] | data[start + 2 * first + 1]) === 0) first++;
+    while (first < end && (data[start + 2 * end - 2] | data[start + 2 * end - 1]) === 0) end--;
+    this.firsts[slot] = first;
+    this.ends[slot] = end;
   }
 }
