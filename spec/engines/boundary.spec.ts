@@ -34,12 +34,13 @@ const circuit = new Circuit(4)
   .rzz(x.at(1), 0, 3)
   .crx(x.at(1), 3, 1)
   .amplitudeDamping(x.at(1), 2)
-  .unitary(new Circuit(2).h(0).cx(0, 1).matrix(), [2, 3], { controls: [0] });
+  .unitary(new Circuit(2).h(0).cx(0, 1).matrix(), [2, 3], { controls: [0] })
+  .unitary(new Circuit(2).h(0).cx(0, 1).matrix(), [1, 0]);
 const { routine } = new Query('spec', circuit, probs([1, 3]));
 
 /** Runs a gradient, and returns its one backward request, which is still in the memory, with a way to run it again. */
 function lastRequest(build) {
-  const evaluator = new SimdEvaluator('spec', planOf(routine), { build, precision: 'float32', threads: 1 });
+  const evaluator = new SimdEvaluator('spec', planOf(routine, 'all', 0), { build, precision: 'float32', threads: 1 });
   const inputs = { count: 1, shared: 2, write: (table) => table.fill(0.5) };
   evaluator.run(inputs, true);
   evaluator.pullBack(inputs, new Float64Array(4).fill(1));

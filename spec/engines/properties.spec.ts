@@ -44,7 +44,7 @@ for (const [kind, { small, large, runs }] of Object.entries(KINDS)) {
   });
 
   describe(`the SIMD sweeps of ${kind} circuits`, () => {
-    // Tiny tiles take small circuits through the stages, copies and shuffles of large ones.
+    // Tiny tiles take small circuits through the stages, copies, shuffles and blocks of large ones.
     const geometries = fc.noBias(
       fc.record({
         laneBits: fc.integer({ min: 0, max: 4 }),
@@ -72,12 +72,16 @@ for (const [kind, { small, large, runs }] of Object.entries(KINDS)) {
           }));
           for (const build of builds) {
             for (const [index, [precision, tolerance, gradientTolerance]] of precisions.entries()) {
-              const evaluator = new SimdEvaluator('spec', planOf(query.routine), {
-                build,
-                precision,
-                threads: 2,
-                geometry: chosen[index],
-              });
+              const evaluator = new SimdEvaluator(
+                'spec',
+                planOf(query.routine, 'all', index === 0 || keepStates ? 0 : Infinity),
+                {
+                  build,
+                  precision,
+                  threads: 2,
+                  geometry: chosen[index],
+                },
+              );
               const { outputs, pullBack } = new CompiledQuery(query, { evaluator }).evaluate(
                 values,
                 given.x.length,

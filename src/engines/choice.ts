@@ -106,7 +106,7 @@ export interface SimdChoice {
 export function simdEvaluator(who: string, routine: Routine, choice: SimdChoice = {}): AdjointEvaluator {
   const { engine = fastestSimdEngine(), precision = 'float64' } = choice;
   const options = { build: buildOf(who, engine), precision, threads: threadLimit(who, choice.threads) };
-  return new SimdEvaluator(who, planOf(routine), options);
+  return new SimdEvaluator(who, planOf(routine, 'all'), options);
 }
 
 /** By default, shots are drawn by the fastest build of the C. All builds draw the same ones. */

@@ -41,6 +41,7 @@ export type Pass =
   | DiagonalPass
   | MatrixPass
   | ChannelPass
+  | BlockPass
   | EntriesPass
   | ExpectationPass
   | ReadPass;
@@ -92,6 +93,14 @@ export interface ChannelPass {
   readonly terms: readonly { readonly matrix: ComplexMatrix; readonly angle: Angle }[];
 }
 
+/** Passes on two qubits, applied as one 4 × 4 matrix. Their masks are for that matrix's index, which `bits` spell. */
+export interface BlockPass {
+  readonly kind: 'block';
+  readonly flips: readonly Flip[];
+  readonly bits: readonly Parity[];
+  readonly passes: readonly Pass[];
+}
+
 /** Scaled real or imaginary parts of single stored amplitudes. */
 export interface EntriesPass {
   readonly kind: 'entries';
@@ -120,6 +129,8 @@ export interface ReadPass {
 
 /** Bounds an engine's scratch memory for one pass. */
 export const MOST_PASS_TERMS = 512;
+/** A block's matrix and the sums for its gradient take the scratch memory of this many terms. */
+export const BLOCK_TERMS = 32;
 
 export function isRead(pass: Pass): pass is ExpectationPass | EntriesPass | ReadPass {
   return pass.kind === 'expectation' || pass.kind === 'probabilities' || readsPhases(pass);
@@ -129,12 +140,18 @@ export function readsPhases({ kind }: Pass): boolean {
   return kind === 'amplitudes' || kind === 'entries';
 }
 
+/** Whether it may have no inverse. */
+export function isLossy(pass: Pass): boolean {
+  return pass.kind === 'channel' || (pass.kind === 'block' && pass.passes.some(isLossy));
+}
+
 export function channelCount(passes: readonly Pass[]): number {
-  return passes.reduce((count, { kind }) => count + Number(kind === 'channel'), 0);
+  return passes.reduce((count, pass) => count + Number(isLossy(pass)), 0);
 }
 
 /** The angles of a pass, in the order of its terms. */
 export function anglesOf(pass: Pass): Angle[] {
+  if (pass.kind === 'block') return pass.passes.flatMap(anglesOf);
   if (pass.kind === 'rotation') return [pass.angle];
   return pass.kind === 'fused' || pass.kind === 'diagonal' || pass.kind === 'channel'
     ? pass.terms.map((term) => term.angle)
@@ -142,6 +159,7 @@ export function anglesOf(pass: Pass): Angle[] {
 }
 
 export function termCount(pass: Pass): number {
+  if (pass.kind === 'block') return pass.passes.reduce((count, own) => count + termCount(own), BLOCK_TERMS);
   return 'terms' in pass ? pass.terms.length : Number(pass.kind === 'rotation');
 }
 
@@ -166,6 +184,7 @@ export function paritiesOf(pass: Pass): readonly Parity[] {
     case 'matrix':
       return [...pass.bits, ...pass.controls];
     case 'channel':
+    case 'block':
     case 'probabilities':
     case 'amplitudes':
       return pass.bits;

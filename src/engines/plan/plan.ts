@@ -10,6 +10,8 @@ import {
 import type { PauliWord } from '../../circuit/pauli-word.js';
 import { chunked, groupBy, range } from '../../support/lists.js';
 import { type ChannelStep, type Instruction, type Load, type Read, type Routine, subjectOf } from '../routine.js';
+import { blockMatrix } from './block-matrix.js';
+import { type Block, type Fusing, isFixed, withBlocks } from './blocks.js';
 import { bothSides, densityInstructions, type EntriesRead } from './density.js';
 import { DiagonalRun } from './diagonal-run.js';
 import { Frame } from './frame.js';
@@ -28,6 +30,9 @@ import {
 const [X, Y, Z] = [0, 1, 2] as const;
 /** A diagonal step with c controls is 2^c terms of a diagonal pass. With more, a controlled rotation is cheaper. */
 const MOST_EXPANDED_CONTROLS = 3;
+
+/** In a smaller state, preparing a block's matrix takes about as long as the sweeps that it saves. */
+const LEAST_BLOCK_QUBITS = 10;
 
 type OneQubitRun = Omit<FusedPass, 'terms'> & { readonly terms: { axis: Axis; angle: Angle }[] };
 
@@ -59,11 +64,12 @@ class Planner {
     );
   }
 
-  add(instruction: Instruction | EntriesRead): void {
+  add(instruction: Instruction | EntriesRead | Block): void {
     if (instruction.kind === 'rotation') this.addRotation(instruction);
     else if (instruction.kind === 'not') this.addNot(instruction);
     else if (instruction.kind === 'matrix') this.addMatrix(instruction);
     else if (instruction.kind === 'channel') this.addChannel(instruction);
+    else if (instruction.kind === 'block') this.addBlock(instruction);
     else this.addRead(instruction);
   }
 
@@ -153,6 +159,37 @@ class Planner {
     });
   }
 
+  private addBlock(block: Block): void {
+    const { qubits: targets, steps } = block;
+    if (!steps.every(isFixed)) this.addSymbolicBlock(block);
+    else if (steps.some(({ kind }) => kind === 'channel'))
+      this.addChannel({ kind: 'channel', targets, fixed: blockMatrix(block), terms: [] });
+    else this.addMatrix({ kind: 'matrix', targets, controls: [], matrix: blockMatrix(block) });
+  }
+
+  /** Its NOTs stay out of its matrix, and change the frame as they do anywhere. */
+  private addSymbolicBlock({ qubits, steps }: Block): void {
+    const [{ frame }, inner] = [this, new Planner(2, undefined, [])];
+    const local = (own: readonly number[]): number[] => own.map((qubit) => qubits.indexOf(qubit));
+    for (const step of steps)
+      inner.add({
+        ...step,
+        targets: local(step.targets),
+        ...('controls' in step && { controls: local(step.controls) }),
+      } as Instruction);
+    inner.closeRuns([0, 1]);
+    inner.closeDiagonal();
+    this.closeRuns(qubits);
+    this.emit({
+      kind: 'block',
+      flips: frame.flipsOf(qubits),
+      bits: frame.bitsOf(qubits),
+      passes: inner.passes.slice(1),
+    });
+    for (const step of steps) if (step.kind === 'not') this.addNot(step);
+    for (const [index, scale] of inner.globalPhases) this.addGlobalPhase({ index, scale });
+  }
+
   private addRead(read: Read | EntriesRead): void {
     this.closeRuns(range(this.qubits));
     if (read.kind === 'amplitudes' || read.kind === 'entries') {
@@ -214,7 +251,7 @@ class Planner {
 }
 
 /** Compiles a routine, in time linear in its length. What follows its last read has no effect, and is dropped. */
-export function planOf(routine: Routine): Plan {
+export function planOf(routine: Routine, fusing?: Fusing, leastBlockQubits = LEAST_BLOCK_QUBITS): Plan {
   const { mixed, inputWidth, outputWidth } = routine;
   const qubits = (mixed ? 2 : 1) * routine.qubits;
   const load =
@@ -222,7 +259,10 @@ export function planOf(routine: Routine): Plan {
   // A qubit's row and column bits are neighbours, so that its channels fit a tile early.
   const pairs = mixed ? range(routine.qubits).flatMap((qubit) => bothSides([qubit], routine.qubits)) : [];
   const planner = new Planner(qubits, load, [...(load?.qubits ?? []), ...pairs]);
-  for (const instruction of mixed ? densityInstructions(routine) : routine.instructions) planner.add(instruction);
+  const instructions = mixed ? densityInstructions(routine) : routine.instructions;
+  const fuses = fusing !== undefined && qubits >= leastBlockQubits;
+  for (const instruction of fuses ? withBlocks<Read | EntriesRead>(instructions, fusing) : instructions)
+    planner.add(instruction);
   const passes = planner.passes.slice(0, Math.max(0, planner.passes.findLastIndex(isRead)) + 1);
   return { qubits, subject: subjectOf(routine), inputWidth, outputWidth, passes };
 }

@@ -1,5 +1,5 @@
 import { bitLength } from '../../support/bits.js';
-import { flipsOf, isRead, type Pass, type Plan, paritiesOf, readsPhases, termCount } from './passes.js';
+import { flipsOf, isLossy, isRead, type Pass, type Plan, paritiesOf, readsPhases, termCount } from './passes.js';
 import { Span } from './span.js';
 
 /** How a state lies in memory. A row is one vector of real parts and one of imaginary parts. */
@@ -46,7 +46,7 @@ function waitingOf(pass: Pass, laneBits: number): Waiting {
     parities: parities.length > 2 ? new Span(parities).basis : parities,
     rowFlips,
     liveBits: Math.max(0, ...rowFlips.map(bitLength), pass.kind === 'load' ? pass.bits - laneBits : 0),
-    terms: pass.kind === 'channel' ? MOST_STAGE_TERMS / MOST_STAGE_CHANNELS : Math.max(1, termCount(pass)),
+    terms: Math.max(isLossy(pass) ? MOST_STAGE_TERMS / MOST_STAGE_CHANNELS : 1, termCount(pass)),
   };
 }
 

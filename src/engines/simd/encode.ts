@@ -2,7 +2,18 @@
 import type { Angle } from '../../circuit/gates/steps.js';
 import { bitCount } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
-import { anglesOf, channelCount, isRead, type Parity, type Pass, type Plan, termCount } from '../plan/passes.js';
+import {
+  anglesOf,
+  BLOCK_TERMS,
+  channelCount,
+  isLossy,
+  isRead,
+  NEGATED,
+  type Parity,
+  type Pass,
+  type Plan,
+  termCount,
+} from '../plan/passes.js';
 import { type Geometry, type Stage, schedule } from '../plan/schedule.js';
 
 export const MOST_TILE_BITS = 14;
@@ -20,7 +31,10 @@ const KINDS: readonly Pass['kind'][] = [
   'amplitudes',
   'channel',
   'entries',
+  'block',
 ];
+/** A block's passes run on a tile of 16 rows: the four columns of its matrix. */
+const BLOCK_TILE_BITS = 4;
 /** Preparing a term costs about as much as sweeping this many rows. */
 const ROWS_PER_TERM = 12;
 
@@ -49,6 +63,21 @@ interface Term {
 
 const NO_MASK: Mask = [0, 0];
 
+/** How a pass's masks meet the tile that it runs on. */
+interface Places {
+  readonly liveBits: number;
+  readonly liveTileBits: number;
+  flipMask(flip: number): Mask;
+  parityMask(parity: Parity): Mask;
+}
+
+const IN_BLOCK: Places = {
+  liveBits: 0,
+  liveTileBits: BLOCK_TILE_BITS,
+  flipMask: (flip) => [0, flip],
+  parityMask: (parity) => [parity & NEGATED, parity & ~NEGATED],
+};
+
 function angleTerm({ scale, index }: Angle, sign: Mask, axis = 0): Term {
   return { scale: scale / Math.PI, sign, column: index ?? NO_COLUMN, axis };
 }
@@ -65,6 +94,8 @@ function termsOf(pass: Pass, parityMask: (parity: Parity) => Mask, placeMask: (i
     case 'rotation':
     case 'channel':
       return anglesOf(pass).map((angle) => angleTerm(angle, NO_MASK));
+    case 'block':
+      return new Array(BLOCK_TERMS).fill(angleTerm({ scale: 0 }, NO_MASK));
     case 'entries':
       return pass.terms.map(({ index, imaginary, scale, column }) => ({
         scale,
@@ -86,43 +117,55 @@ class StageWriter {
   private readonly terms: Term[] = [];
   private readonly masks: Mask[] = [];
   private readonly entries: number[] = [];
+  /** The stage's own passes, and those of the blocks so far. */
+  private passCount: number;
 
   constructor(
     private readonly plan: Plan,
     private readonly stage: Stage,
     private readonly laneBits: number,
   ) {
-    for (const { pass, liveBits } of stage.passes) this.addPass(pass, liveBits);
+    const blocks = stage.passes.flatMap(({ pass }) => (pass.kind === 'block' ? [pass] : []));
+    this.passCount = stage.passes.length;
+    for (const { pass, liveBits } of stage.passes) this.addPass(pass, this.placesIn(liveBits));
+    for (const pass of blocks.flatMap(({ passes }) => passes)) this.addPass(pass, IN_BLOCK);
   }
 
-  private addPass(pass: Pass, liveBits: number): void {
-    const { stage, laneBits, terms, masks, entries } = this;
+  private placesIn(liveBits: number): Places {
+    const { stage, laneBits } = this;
     const liveTileBits = bitCount(stage.tile.pivots & (2 ** liveBits - 1));
-    const flipMask = (flip: number): Mask => [flip, stage.tile.coordinatesOf(flip >> laneBits)];
-    const parityMask = (parity: Parity): Mask => [
-      parity,
-      stage.tile.restrict(parity >> laneBits) & (2 ** liveTileBits - 1),
-    ];
+    return {
+      liveBits,
+      liveTileBits,
+      flipMask: (flip) => [flip, stage.tile.coordinatesOf(flip >> laneBits)],
+      parityMask: (parity) => [parity, stage.tile.restrict(parity >> laneBits) & (2 ** liveTileBits - 1)],
+    };
+  }
+
+  private addPass(pass: Pass, { liveBits, liveTileBits, flipMask, parityMask }: Places): void {
+    const { stage, laneBits, terms, masks, entries } = this;
     const placeMask = (index: number): Mask => [
       (stage.tile.remainder(index >> laneBits) << laneBits) | (index % 2 ** laneBits),
       stage.tile.coordinatesOf(index >> laneBits),
     ];
     const controls = 'controls' in pass ? pass.controls : [];
-    const bits = this.bitsOf(pass);
+    const [bits, ownTerms] = [this.bitsOf(pass), termsOf(pass, parityMask, placeMask)];
 
     this.passWords.push(
       ...[KINDS.indexOf(pass.kind), Number('odd' in pass && pass.odd), liveBits, liveTileBits],
       ...('flip' in pass ? flipMask(pass.flip) : NO_MASK),
       ...('sign' in pass ? parityMask(pass.sign) : NO_MASK),
-      ...[terms.length, termCount(pass), masks.length, controls.length, bits.length],
+      ...[terms.length, ownTerms.length, masks.length, controls.length, bits.length],
       'column' in pass ? pass.column : entries.length,
       ...(pass.kind === 'load' ? [pass.bits, Number(pass.complex)] : [0, 0]),
+      ...[Number(isLossy(pass)), this.passCount, pass.kind === 'block' ? pass.passes.length : 0],
     );
-    terms.push(...termsOf(pass, parityMask, placeMask));
+    terms.push(...ownTerms);
     masks.push(...[...controls, ...bits].map(parityMask));
     if (!('flips' in pass)) return;
     masks.push(...pass.flips.map(flipMask));
-    for (const { matrix } of [pass, ...('terms' in pass ? pass.terms : [])]) {
+    if (pass.kind === 'block') this.passCount += pass.passes.length;
+    for (const { matrix } of pass.kind === 'block' ? [] : [pass, ...('terms' in pass ? pass.terms : [])]) {
       for (const [index, re] of matrix.re.entries()) entries.push(re, matrix.im[index]);
     }
   }
@@ -145,9 +188,10 @@ class StageWriter {
         basis.length,
       ],
       ...range(MOST_TILE_BITS).map((bit) => basis[bit] ?? 0),
-      ...[stage.passes.length, terms.length, masks.length, entries.length],
+      ...[stage.passes.length, this.passCount, terms.length, masks.length, entries.length],
     ];
-    const firstTerm = header.length + passWords.length;
+    // Terms start with a double, so they need an even place.
+    const firstTerm = 2 * Math.ceil((header.length + passWords.length) / 2);
     const firstMask = firstTerm + 6 * terms.length;
     const firstEntry = firstMask + 2 * masks.length;
     const words = new Int32Array(firstEntry + 2 * entries.length);

@@ -53,11 +53,12 @@ static bool find_buffers(buffer *buffers, char *memory, double size, const reque
 static bool find_stage(task *task, buffer memory) {
   if (!holds(memory, 1, sizeof(stage))) return false;
   const stage *stage = task->stage = (const void *)memory.start;
-  uint64_t bytes = sizeof *stage + (uint64_t)stage->pass_count * sizeof(pass) + (uint64_t)stage->term_count * sizeof(term) +
+  uint64_t first_term = (sizeof *stage + (uint64_t)stage->all_pass_count * sizeof(pass) + 7) / 8 * 8;
+  uint64_t bytes = first_term + (uint64_t)stage->term_count * sizeof(term) +
                    (uint64_t)stage->mask_count * sizeof(mask) + (uint64_t)stage->entry_count * sizeof(double);
-  if (bytes > memory.bytes || stage->tile_bits > MOST_TILE_BITS || stage->lane_bits > 4) return false;
+  if (bytes > memory.bytes || stage->pass_count > stage->all_pass_count || stage->tile_bits > MOST_TILE_BITS || stage->lane_bits > 4) return false;
   task->passes = (const pass *)(stage + 1);
-  task->terms = (const term *)(task->passes + stage->pass_count);
+  task->terms = (const term *)(memory.start + first_term);
   task->masks = (const mask *)(task->terms + stage->term_count);
   task->entries = (const double *)(task->masks + stage->mask_count);
   task->lane_mask = (1u << stage->lane_bits) - 1;
@@ -70,7 +71,7 @@ static bool states_fit(const task *task, const buffer *buffers) {
   for (uint32_t bit = 0; bit < stage->tile_bits; bit++) last_row |= stage->basis[bit];
   uint64_t earlier_groups = (task->all_samples - 1) / task->group_size;
   uint64_t rows = earlier_groups * task->state_rows + last_row + 1, tile_rows = 1u << stage->tile_bits, channels = 0;
-  for (uint32_t at = 0; at < stage->pass_count; at++) channels += task->passes[at].kind == CHANNEL;
+  for (uint32_t at = 0; at < stage->pass_count; at++) channels += is_lossy(&task->passes[at]);
   if (task->backward && channels && !(task->replay && holds(buffers[SNAPSHOTS], channels * tile_rows, sizeof(row)))) return false;
   return last_row >> (MOST_QUBITS - stage->lane_bits) == 0 && holds(buffers[KET], rows, sizeof(row)) &&
          holds(buffers[SOURCE], rows, sizeof(row)) && holds(buffers[KET_TILE], tile_rows, sizeof(row)) &&
@@ -105,17 +106,37 @@ static bool terms_fit(const task *task, const buffer *buffers, const pass *pass)
   return true;
 }
 
-static bool matrix_fits(const task *task, const pass *pass) {
+static bool flips_fit(const task *task, const pass *pass) {
   uint64_t first_flip = (uint64_t)pass->first_mask + pass->control_count + pass->bit_count;
   if (pass->bit_count > MOST_MATRIX_QUBITS || first_flip + pass->bit_count > task->stage->mask_count) return false;
   for (uint32_t bit = 0; bit < pass->bit_count; bit++) {
     if (task->masks[first_flip + bit].tile >> pass->live_tile_bits) return false;
   }
-  return pass->column + ((1ull + pass->term_count) << (2 * pass->bit_count + 1)) <= task->stage->entry_count;
+  return true;
 }
 
-static bool pass_fits(const task *task, const buffer *buffers, const pass *pass) {
-  if (pass->live_bits > MOST_QUBITS || pass->live_tile_bits > task->stage->tile_bits ||
+static bool matrix_fits(const task *task, const pass *pass) {
+  return flips_fit(task, pass) && pass->column + ((1ull + pass->term_count) << (2 * pass->bit_count + 1)) <= task->stage->entry_count;
+}
+
+// The passes within are checked as all others are. Their kinds and sizes must suit the block's small tile too.
+static bool block_fits(const task *task, const pass *block) {
+  if (block->bit_count != 2 || block->control_count || block->term_count != BLOCK_TERMS || !flips_fit(task, block) ||
+      block->first_inner < task->stage->pass_count || (uint64_t)block->first_inner + block->inner_count > task->stage->all_pass_count) {
+    return false;
+  }
+  uint32_t channels = 0;
+  for (uint32_t at = 0; at < block->inner_count; at++) channels += is_lossy(&task->passes[block->first_inner + at]);
+  return channels <= MOST_BLOCK_CHANNELS;
+}
+
+static bool suits_block(const pass *pass) {
+  bool is_gate = (pass->kind >= FUSED && pass->kind <= MATRIX) || pass->kind == CHANNEL;
+  return is_gate && pass->bit_count <= 2 && pass->live_tile_bits == BLOCK_TILE_BITS;
+}
+
+static bool pass_fits(const task *task, const buffer *buffers, const pass *pass, bool in_block) {
+  if (pass->live_bits > MOST_QUBITS || (in_block ? !suits_block(pass) : pass->live_tile_bits > task->stage->tile_bits) ||
       pass->flip.tile >> pass->live_tile_bits || pass->control_count > MOST_QUBITS || pass->bit_count > MOST_QUBITS ||
       (uint64_t)pass->first_mask + pass->control_count + pass->bit_count > task->stage->mask_count ||
       !terms_fit(task, buffers, pass)) {
@@ -130,6 +151,7 @@ static bool pass_fits(const task *task, const buffer *buffers, const pass *pass)
   case ROTATION: return pass->term_count == 1;
   case MATRIX:
   case CHANNEL: return matrix_fits(task, pass);
+  case BLOCK: return block_fits(task, pass);
   case PROBABILITIES: return has_outputs(task, buffers, pass->column, 1ull << pass->bit_count);
   case AMPLITUDES: return has_outputs(task, buffers, pass->column, 2ull << pass->bit_count);
   case LOAD:
@@ -180,8 +202,8 @@ static enum status open_task(task *task, buffer *buffers, char *memory, double s
       (task->backward && !holds(buffers[SHARED_GRADIENTS], task->shared, sizeof(double)))) {
     return BAD_BUFFER;
   }
-  for (uint32_t at = 0; at < task->stage->pass_count; at++) {
-    if (!pass_fits(task, buffers, &task->passes[at])) return BAD_PASS;
+  for (uint32_t at = 0; at < task->stage->all_pass_count; at++) {
+    if (!pass_fits(task, buffers, &task->passes[at], at >= task->stage->pass_count)) return BAD_PASS;
   }
   return DONE;
 }

@@ -5,11 +5,14 @@
 #define MOST_QUBITS 30
 #define MOST_TILE_BITS 14
 #define MOST_MATRIX_QUBITS 8
+#define BLOCK_TERMS 32
+#define BLOCK_TILE_BITS 4
+#define MOST_BLOCK_CHANNELS 8
 #define MOST_SAMPLES 4096
 #define NEGATED 0x80000000u
 #define NO_COLUMN 0xffffffffu
 
-enum pass_kind { START, LOAD, FUSED, ROTATION, DIAGONAL, MATRIX, EXPECTATION, PROBABILITIES, AMPLITUDES, CHANNEL, ENTRIES };
+enum pass_kind { START, LOAD, FUSED, ROTATION, DIAGONAL, MATRIX, EXPECTATION, PROBABILITIES, AMPLITUDES, CHANNEL, ENTRIES, BLOCK };
 
 // A bit that depends on an amplitude's index. `tile` is the same mask, for a row's number within its tile.
 typedef struct {
@@ -35,17 +38,20 @@ typedef struct {
   uint32_t first_mask, control_count, bit_count;
   uint32_t column; // of the inputs, the outputs or the matrix entries
   uint32_t load_bits, complex;
+  uint32_t lossy; // it may have no inverse
+  uint32_t first_inner, inner_count; // a block's own passes, which follow all of the stage's
 } pass;
 
 // Passes that all stay within a tile: the rows that one base row reaches by XOR with `basis`.
-// In memory it is followed by its passes, terms, masks and matrix entries (re, im).
+// In memory it is followed by its passes, and from a multiple of 8 bytes on by its terms, masks and matrix entries (re, im).
 typedef struct {
   uint32_t lane_bits; // how many of an index's lowest bits are in the lanes
   uint32_t input_width, output_width;
   uint32_t valid_rows; // rows that earlier stages wrote
   uint32_t outer_bits; // the bits in which the base rows differ
   uint32_t tile_bits, basis[MOST_TILE_BITS];
-  uint32_t pass_count, term_count, mask_count, entry_count;
+  uint32_t pass_count, all_pass_count; // without the blocks' own passes, and with them
+  uint32_t term_count, mask_count, entry_count;
 } stage;
 
 // Tiles are read from SOURCE and written to KET. They are one buffer, unless each stage keeps its result as a checkpoint.

@@ -1,7 +1,11 @@
 // A user's unitary, or a channel's superoperator: a fixed matrix, plus one for each term times that term's weight.
-// For each set of its qubits to flip, every amplitude takes one entry times its flipped partner.
+// On two qubits it is a pair pass. Otherwise it is a sum of diagonals: for each set of its qubits to flip, every amplitude
+// takes one entry times its flipped partner.
 #pragma once
-#include "task.h"
+#include "pairs.h"
+
+// One sweep adds up this many diagonals in registers, as far as their entries fit the table.
+#define MOST_DIAGONALS 16
 
 // The matrices to add up: number 0 is the fixed one, and the terms' follow. One alone is taken without its weight.
 typedef struct {
@@ -43,29 +47,48 @@ static bool tabulate_entries(const task *task, const pass *pass, matrix_sum sum,
   return any;
 }
 
-// Leaves the product in the scratch table.
-static const row *multiply_by_matrix(const task *task, const tile *tile, const pass *pass, matrix_sum sum, const row *state) {
-  const mask *bits = task->masks + pass->first_mask + pass->control_count, *flips = bits + pass->bit_count;
-  uint32_t rows = 1u << tile->bits;
-  row *product = task->table, *entries = product + rows;
-  outcomes targets;
-  build_outcomes(&targets, task, tile, bits, pass->bit_count);
+typedef struct {
+  uint32_t count, rows[MOST_DIAGONALS];
+  ivec orders[MOST_DIAGONALS];
+} diagonals;
 
-  bool started = false;
-  for (uint32_t flipped = 0; flipped >> pass->bit_count == 0; flipped++) {
-    if (!tabulate_entries(task, pass, sum, targets.lanes, flipped, entries)) continue;
+// Tabulates the next diagonals that have entries, from `*flipped` on.
+static void next_diagonals(diagonals *found, uint32_t *flipped, const task *task, const pass *pass, matrix_sum sum, ivec lane_outcomes, row *entries) {
+  const mask *flips = task->masks + pass->first_mask + pass->control_count + pass->bit_count;
+  uint32_t size = 1u << pass->bit_count, room = (1u << MOST_MATRIX_QUBITS) / size;
+  for (found->count = 0; *flipped < size && found->count < room && found->count < MOST_DIAGONALS; ++*flipped) {
+    if (!tabulate_entries(task, pass, sum, lane_outcomes, *flipped, entries + found->count * size)) continue;
     mask flip = {0, 0};
     for (uint32_t bit = 0; bit < pass->bit_count; bit++) {
-      if (flipped >> bit & 1) flip = (mask){flip.index ^ flips[bit].index, flip.tile ^ flips[bit].tile};
+      if (*flipped >> bit & 1) flip = (mask){flip.index ^ flips[bit].index, flip.tile ^ flips[bit].tile};
     }
-    ivec order = shuffle_order(flip.index & task->lane_mask);
-    for (uint32_t at = 0; at < rows; at++) {
-      row part = multiply(entries[map_row(&targets.rows, at)], shuffle_row(state[at ^ flip.tile], order));
-      product[at] = started ? (row){product[at].re + part.re, product[at].im + part.im} : part;
-    }
-    started = true;
+    found->rows[found->count] = flip.tile;
+    found->orders[found->count++] = shuffle_order(flip.index & task->lane_mask);
   }
-  for (uint32_t at = 0; at < rows && !started; at++) product[at] = (row){splat(0), splat(0)};
+}
+
+// Leaves the product in the scratch table.
+static const row *multiply_by_matrix(const task *task, const tile *tile, const pass *pass, matrix_sum sum, const row *state) {
+  uint32_t rows = 1u << tile->bits, size = 1u << pass->bit_count;
+  row *product = task->table, *entries = product + rows;
+  outcomes targets;
+  build_outcomes(&targets, task, tile, task->masks + pass->first_mask + pass->control_count, pass->bit_count);
+  for (uint32_t flipped = 0; flipped < size;) {
+    bool started = flipped > 0;
+    diagonals next;
+    next_diagonals(&next, &flipped, task, pass, sum, targets.lanes, entries);
+    for (uint32_t at = 0; at < rows && (next.count || !started); at++) {
+      const row *entry = entries + map_row(&targets.rows, at);
+      // Two sums for each part halve the chain of additions.
+      row direct = started ? product[at] : (row){splat(0), splat(0)}, crossed = {splat(0), splat(0)};
+      for (uint32_t diagonal = 0; diagonal < next.count; diagonal++, entry += size) {
+        row partner = shuffle_row(state[at ^ next.rows[diagonal]], next.orders[diagonal]);
+        direct = (row){direct.re + entry->re * partner.re, direct.im + entry->re * partner.im};
+        crossed = (row){crossed.re + entry->im * partner.im, crossed.im + entry->im * partner.re};
+      }
+      product[at] = (row){direct.re - crossed.re, direct.im + crossed.im};
+    }
+  }
   return product;
 }
 
@@ -84,18 +107,31 @@ static void apply_matrix(const task *task, const tile *tile, const pass *pass, r
   }
 }
 
-static void matrix_pass(const task *task, const tile *tile, const pass *pass) {
-  apply_matrix(task, tile, pass, tile->ket);
-  if (task->backward) apply_matrix(task, tile, pass, tile->bra);
+static void apply_as_pair(const task *task, const tile *tile, const pass *pass) {
+  row *matrix = task->table;
+  for (uint32_t at = 0; at < 16; at++) {
+    matrix[at] = (row){splat(0), splat(0)};
+    for (uint32_t summand = 0; summand <= pass->term_count; summand++) {
+      const double *entry = entry_of(task, pass, summand, at & 3, at >> 2);
+      vec weight = summand ? task->factors[pass->first_term + summand - 1].re : splat(1);
+      matrix[at] = (row){matrix[at].re + weight * (real)entry[0], matrix[at].im + weight * (real)entry[1]};
+    }
+  }
+  pair_pass(task, tile, pass, matrix, NULL);
 }
 
 // A channel may have no inverse. Backward, the ket has already been put back from a snapshot.
-static void channel_pass(const task *task, const tile *tile, const pass *pass) {
+static void matrix_pass(const task *task, const tile *tile, const pass *pass) {
   for (uint32_t term = 0; term < pass->term_count && task->backward; term++) {
     const row *change = multiply_by_matrix(task, tile, pass, (matrix_sum){1 + term, 2 + term, false}, tile->ket);
     vec overlap = splat(0);
     for (uint32_t at = 0; at >> tile->bits == 0; at++) overlap += real_overlap(tile->bra[at], change[at]);
     add_to_total(&task->sums[pass->first_term + term], overlap);
   }
-  apply_matrix(task, tile, pass, task->backward ? tile->bra : tile->ket);
+  if (pass->bit_count == 2 && pass->control_count == 0) {
+    apply_as_pair(task, tile, pass);
+    return;
+  }
+  if (!task->backward || !is_lossy(pass)) apply_matrix(task, tile, pass, tile->ket);
+  if (task->backward) apply_matrix(task, tile, pass, tile->bra);
 }

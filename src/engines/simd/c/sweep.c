@@ -17,6 +17,9 @@ static void guard_buffers(const buffer *buffers, bool guarded) {
   }
 }
 
+// A block's factors are its matrix, and then the sums for its gradient.
+INLINE row *block_matrix(const task *task, const pass *block) { return task->factors + block->first_term; }
+
 static void run_pass(const task *task, const tile *tile, const pass *pass) {
   switch (pass->kind) {
   case START: start_pass(task, tile); break;
@@ -24,11 +27,12 @@ static void run_pass(const task *task, const tile *tile, const pass *pass) {
   case FUSED: fused_pass(task, tile, pass); break;
   case ROTATION: rotation_pass(task, tile, pass); break;
   case DIAGONAL: diagonal_pass(task, tile, pass); break;
-  case MATRIX: matrix_pass(task, tile, pass); break;
+  case MATRIX:
+  case CHANNEL: matrix_pass(task, tile, pass); break;
+  case BLOCK: pair_pass(task, tile, pass, block_matrix(task, pass), block_matrix(task, pass) + 16); break;
   case EXPECTATION: expectation_pass(task, tile, pass); break;
   case PROBABILITIES: probabilities_pass(task, tile, pass); break;
   case AMPLITUDES: amplitudes_pass(task, tile, pass); break;
-  case CHANNEL: channel_pass(task, tile, pass); break;
   case ENTRIES: entries_pass(task, tile, pass); break;
   }
 }
@@ -57,24 +61,65 @@ static bool has_contiguous_tiles(const stage *stage) {
   return true;
 }
 
-// With `snapshots`, the ket before each channel is saved going forward, and put back going backward.
-static void run_passes(const task *task, tile *tile, uint32_t base, bool snapshots) {
-  const stage *stage = task->stage;
-  row *snapshot = task->snapshots;
-  for (uint32_t done = 0; done < stage->pass_count; done++) {
-    snapshot += task->backward && task->passes[done].kind == CHANNEL ? (size_t)1 << stage->tile_bits : 0;
+// The stage's passes on one of its tiles, or a block's passes on its matrix.
+typedef struct {
+  const pass *first;
+  uint32_t count, tile_bits;
+  row *snapshots; // if there are any, the ket before each lossy pass is saved going forward, and put back going backward
+} pass_list;
+
+static void run_passes(const task *task, tile *tile, uint32_t base, pass_list list) {
+  row *snapshot = list.snapshots;
+  for (uint32_t done = 0; done < list.count && snapshot && task->backward; done++) {
+    snapshot += (size_t)is_lossy(&list.first[done]) << list.tile_bits;
   }
-  for (uint32_t done = 0; done < stage->pass_count; done++) {
-    const pass *pass = &task->passes[task->backward ? stage->pass_count - 1 - done : done];
+  for (uint32_t done = 0; done < list.count; done++) {
+    const pass *pass = &list.first[task->backward ? list.count - 1 - done : done];
     bool is_read = reads_terms(pass) || pass->kind == PROBABILITIES || pass->kind == AMPLITUDES;
     tile->bits = pass->live_tile_bits;
-    if (snapshots && pass->kind == CHANNEL && task->backward) {
-      copy_rows(tile->ket, snapshot -= (size_t)1 << stage->tile_bits, 1u << tile->bits);
-    } else if (snapshots && pass->kind == CHANNEL) {
+    if (snapshot && is_lossy(pass) && task->backward) {
+      copy_rows(tile->ket, snapshot -= (size_t)1 << list.tile_bits, 1u << tile->bits);
+    } else if (snapshot && is_lossy(pass)) {
       copy_rows(snapshot, tile->ket, 1u << tile->bits);
-      snapshot += (size_t)1 << stage->tile_bits;
+      snapshot += (size_t)1 << list.tile_bits;
     }
-    if (base >> pass->live_bits == 0 && !(is_read && snapshots && !task->backward)) run_pass(task, tile, pass);
+    if (base >> pass->live_bits == 0 && !(is_read && snapshot && !task->backward)) run_pass(task, tile, pass);
+  }
+}
+
+static void run_forward(const task *task, tile *tile, uint32_t base, pass_list list) {
+  struct task forward = *task;
+  forward.backward = false;
+  run_passes(&forward, tile, base, list);
+}
+
+// In the scratch table, behind all that a block's own passes use of it.
+#define BLOCK_SNAPSHOTS 128
+
+// A block's matrix is what its passes make of the identity's columns. Its sums are a bra for those columns, so the same
+// passes, run backward, turn them into the gradient of each angle.
+static void run_block(const task *task, const pass *block, bool closing) {
+  row *matrix = block_matrix(task, block);
+  tile columns = {matrix, matrix + 16, NEGATED, BLOCK_TILE_BITS};
+  pass_list list = {task->passes + block->first_inner, block->inner_count, BLOCK_TILE_BITS, closing ? task->table + BLOCK_SNAPSHOTS : NULL};
+  if (!closing || is_lossy(block)) {
+    for (uint32_t at = 0; at < (closing ? 16 : BLOCK_TERMS); at++) matrix[at] = (row){splat(at < 16 && at % 5 == 0), splat(0)};
+    run_forward(task, &columns, 0, list);
+  }
+  if (closing) run_passes(task, &columns, 0, list);
+}
+
+static void open_passes(const task *task) {
+  for (uint32_t at = task->stage->all_pass_count; at-- > 0;) {
+    if (task->passes[at].kind == BLOCK) run_block(task, &task->passes[at], false);
+    else open_terms(task, &task->passes[at]);
+  }
+}
+
+static void close_passes(const task *task) {
+  for (uint32_t at = 0; at < task->stage->all_pass_count; at++) {
+    if (task->passes[at].kind != BLOCK) close_terms(task, &task->passes[at]);
+    else if (task->backward) run_block(task, &task->passes[at], true);
   }
 }
 
@@ -94,12 +139,9 @@ static void run_tile(const task *task, const row_map *rows, uint32_t base) {
     if (task->backward) gather(tile.bra, task->bra_state, rows, base, count, bra_rows);
   }
 
-  if (replays) {
-    struct task forward = *task;
-    forward.backward = false;
-    run_passes(&forward, &tile, base, true);
-  }
-  run_passes(task, &tile, base, replays);
+  pass_list list = {task->passes, stage->pass_count, stage->tile_bits, replays ? task->snapshots : NULL};
+  if (replays) run_forward(task, &tile, base, list);
+  run_passes(task, &tile, base, list);
 
   if (!in_place && task->store_ket) scatter(tile.ket, task->ket_state, rows, base, count);
   if (!in_place && task->store_bra && task->backward) scatter(tile.bra, task->bra_state, rows, base, count);
@@ -139,9 +181,9 @@ static enum status run_stage(char *memory, double size, double request_offset, d
   for (uint32_t left = task.all_samples;; left -= task.group_size, move_to_next_group(&task)) {
     task.is_last_group = left <= task.group_size;
     task.samples = task.is_last_group ? left : task.group_size;
-    for (uint32_t at = 0; at < stage->pass_count; at++) open_terms(&task, &task.passes[at]);
+    open_passes(&task);
     for (uint32_t number = first; number < end; number++) run_tile(&task, &rows, spread_bits(number, stage->outer_bits));
-    for (uint32_t at = 0; at < stage->pass_count; at++) close_terms(&task, &task.passes[at]);
+    close_passes(&task);
     if (task.is_last_group) break;
   }
   guard_buffers(buffers, false);

@@ -37,6 +37,8 @@ typedef struct {
 
 INLINE bool reads_terms(const pass *pass) { return pass->kind == EXPECTATION || pass->kind == ENTRIES; }
 
+INLINE bool is_lossy(const pass *pass) { return pass->lossy != 0; }
+
 // +1 or -1 in each lane of the tile's first row.
 INLINE vec first_signs(const task *task, const tile *tile, mask sign) {
   ivec odd = lane_parities(sign.index & task->lane_mask) ^ (lane_int)parity(sign.index & tile->base);

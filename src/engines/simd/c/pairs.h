@@ -1,0 +1,170 @@
+// A 4 x 4 matrix on two qubits, in one sweep. Four amplitudes that it mixes are loaded into registers, and its entries
+// come from a small table. Backward, the same sweep can add up the sums from which any gradient of the matrix follows.
+#pragma once
+#include "task.h"
+
+// Rows of the scratch table: a matrix that has no other home, then 16 entries and 16 sums for each outcome of a row.
+#define PAIR_ENTRIES 16
+#define PAIR_SUMS 80
+
+// The four ways to flip the two qubits. The first 2^rank reach different rows, and the others only other lanes of those.
+typedef struct {
+  uint32_t rank, rows[4], changes[4];
+  ivec orders[4], lane_outcomes;
+  bool shuffles;
+  uint32_t from_pivot[2];              // adding these bits of a number to it skips the rows that an earlier one reaches
+  uint32_t parities[2], first_outcome; // what a row adds to the outcome
+  uint32_t reached;                    // a bit for each outcome that a first row can have
+} quartets;
+
+INLINE uint32_t top_bit(uint32_t bits) { return bits ? 1u << (31 - __builtin_clz(bits)) : 0; }
+
+INLINE uint32_t row_outcome(const quartets *q, uint32_t at) { return parity(at & q->parities[0]) | parity(at & q->parities[1]) << 1; }
+
+static void find_quartets(quartets *q, const task *task, const tile *tile, const pass *pass) {
+  const mask *bits = task->masks + pass->first_mask, *flips = bits + 2;
+  mask all[4] = {{0, 0}, flips[0], flips[1], {flips[0].index ^ flips[1].index, flips[0].tile ^ flips[1].tile}};
+  uint32_t first = all[1].tile || !all[2].tile ? 1 : 2, second = all[3].tile == 0 ? 3 : 3 - first;
+  uint32_t changes[4] = {0, first, second, first ^ second};
+  q->shuffles = false;
+  for (int way = 0; way < 4; way++) {
+    q->changes[way] = changes[way];
+    q->rows[way] = all[changes[way]].tile;
+    q->orders[way] = shuffle_order(all[changes[way]].index & task->lane_mask);
+    q->shuffles |= (all[changes[way]].index & task->lane_mask) != 0;
+  }
+  q->rank = (q->rows[1] != 0) + (q->rows[2] != 0);
+  uint32_t pivot = top_bit(q->rows[1]), other = top_bit(q->rows[q->rows[2] & pivot ? 3 : 2]);
+  q->from_pivot[0] = -(other && other < pivot ? other : pivot);
+  q->from_pivot[1] = -(other && other < pivot ? pivot : other);
+  q->parities[0] = bits[0].tile, q->parities[1] = bits[1].tile;
+  q->first_outcome = parity(bits[0].index & tile->base) | parity(bits[1].index & tile->base) << 1;
+  q->lane_outcomes = lane_parities(bits[0].index & task->lane_mask) | lane_parities(bits[1].index & task->lane_mask) << 1;
+  q->reached = (bits[0].tile | bits[1].tile) & ~(pivot | other) ? 15 : 1;
+}
+
+// Where a lane's outcome is `lane`, entry [to][from] of the table for `outcome` is this one of the matrix.
+INLINE uint32_t entry_place(const quartets *q, uint32_t outcome, uint32_t lane, uint32_t to, uint32_t from) {
+  uint32_t own = outcome ^ q->first_outcome ^ lane;
+  return (own ^ q->changes[to]) | (own ^ q->changes[from]) << 2;
+}
+
+INLINE uint32_t lane_outcome_count(const quartets *q) {
+  lane_int any = 0;
+  for (int lane = 0; lane < LANES; lane++) any |= q->lane_outcomes[lane];
+  return any ? 4 : 1;
+}
+
+// The matrix has entry [to][from] in row to + 4 * from.
+static void tabulate_pair(const quartets *q, const row *matrix, row *entries) {
+  uint32_t lanes = lane_outcome_count(q);
+  for (uint32_t outcome = 0; q->reached >> outcome; outcome++) {
+    for (uint32_t at = 0; at < 16; at++) {
+      row entry = matrix[entry_place(q, outcome, 0, at >> 2, at & 3)];
+      for (uint32_t lane = 1; lane < lanes; lane++) {
+        row other = matrix[entry_place(q, outcome, lane, at >> 2, at & 3)];
+        ivec where = q->lane_outcomes == (lane_int)lane;
+        entry = (row){choose(where, other.re, entry.re), choose(where, other.im, entry.im)};
+      }
+      entries[16 * outcome + at] = entry;
+    }
+  }
+}
+
+// The reverse of `tabulate_pair`, for the sums.
+static void collect_pair_sums(const quartets *q, const row *sums, row *totals) {
+  uint32_t lanes = lane_outcome_count(q);
+  for (uint32_t outcome = 0; q->reached >> outcome; outcome++) {
+    for (uint32_t lane = 0; lane < lanes; lane++) {
+      ivec where = q->lane_outcomes == (lane_int)lane;
+      for (uint32_t at = 0; at < 4u << q->rank; at++) {
+        row sum = sums[16 * outcome + at], *total = totals + entry_place(q, outcome, lane, at >> 2, at & 3);
+        *total = (row){total->re + choose(where, sum.re, splat(0)), total->im + choose(where, sum.im, splat(0))};
+      }
+    }
+  }
+}
+
+#define EACH(way, count) _Pragma("GCC unroll 4") for (uint32_t way = 0; way < (count); way++)
+
+// The ways from 2^rank on are shuffles of the ones before.
+INLINE void complete_quartet(row *four, const quartets *q, uint32_t rank) {
+  EACH(way, 4) {
+    if (way >> rank) four[way] = shuffle_row(four[way & ((1 << rank) - 1)], q->orders[way >> rank << rank]);
+  }
+}
+
+INLINE void load_quartet(row *four, const row *state, uint32_t at, const quartets *q, uint32_t rank, bool shuffles) {
+  EACH(way, 1u << rank) four[way] = shuffles && way ? shuffle_row(state[at ^ q->rows[way]], q->orders[way]) : state[at ^ q->rows[way]];
+  complete_quartet(four, q, rank);
+}
+
+// Multiplies by the matrix or by its adjoint, into `mixed` and into the state.
+INLINE void mix_quartet(row *mixed, row *state, uint32_t at, const row *four, const row *entries, const quartets *q, uint32_t rank, bool shuffles, bool adjoint) {
+  EACH(to, 1u << rank) {
+    vec re = splat(0), im = splat(0);
+    EACH(from, 4) {
+      const row *entry = entries + (adjoint ? 4 * from + to : 4 * to + from);
+      re = from ? re + entry->re * four[from].re : entry->re * four[from].re;
+      im = from ? im + entry->re * four[from].im : entry->re * four[from].im;
+      re = adjoint ? re + entry->im * four[from].im : re - entry->im * four[from].im;
+      im = adjoint ? im - entry->im * four[from].re : im + entry->im * four[from].re;
+    }
+    mixed[to] = (row){re, im};
+    state[at ^ q->rows[to]] = shuffles && to ? shuffle_row(mixed[to], q->orders[to]) : mixed[to];
+  }
+}
+
+// Backward, a unitary is undone on both states. Under a channel the ket is already the one before it.
+enum pair_sweep { APPLY, UNDO, UNDO_AND_SUM, SUM_UNDER_CHANNEL };
+
+// The last three arguments are constants at every call, so each combination compiles to a loop of its own.
+INLINE void sweep_quartets(row *ket, row *bra, uint32_t bits, const quartets *given, row *table, enum pair_sweep sweep, uint32_t rank, bool shuffles) {
+  const quartets copy = *given, *q = &copy;
+  for (uint32_t number = 0; number < 1u << bits >> rank; number++) {
+    uint32_t at = number + (number & q->from_pivot[0]);
+    at += at & q->from_pivot[1];
+    uint32_t place = 16 * row_outcome(q, at);
+    const row *entries = table + PAIR_ENTRIES + place;
+    row kets[4], before[4], bras[4];
+    load_quartet(sweep == SUM_UNDER_CHANNEL ? before : kets, ket, at, q, rank, shuffles);
+    if (sweep != SUM_UNDER_CHANNEL) mix_quartet(before, ket, at, kets, entries, q, rank, shuffles, sweep != APPLY);
+    if (sweep == APPLY || sweep == UNDO) continue;
+    if (sweep == UNDO_AND_SUM) complete_quartet(before, q, rank);
+    load_quartet(bras, bra, at, q, rank, shuffles);
+    EACH(to, 1u << rank) {
+      EACH(from, 4) {
+        row *sum = table + PAIR_SUMS + place + 4 * to + from;
+        sum->re = sum->re + bras[to].re * before[from].re + bras[to].im * before[from].im;
+        sum->im = sum->im + bras[to].im * before[from].re - bras[to].re * before[from].im;
+      }
+    }
+    mix_quartet(kets, bra, at, bras, entries, q, rank, shuffles, true);
+  }
+}
+
+INLINE void sweep_by_rank(row *ket, row *bra, uint32_t bits, const quartets *q, row *table, enum pair_sweep sweep) {
+  if (q->rank == 0) sweep_quartets(ket, bra, bits, q, table, sweep, 0, true);
+  else if (q->rank == 1) sweep_quartets(ket, bra, bits, q, table, sweep, 1, true);
+  else if (q->shuffles) sweep_quartets(ket, bra, bits, q, table, sweep, 2, true);
+  else sweep_quartets(ket, bra, bits, q, table, sweep, 2, false);
+}
+
+// Applies the matrix, or goes back through it. With `totals`, it adds bra[to] * conj(ket[from]) to them, laid out like the
+// matrix, for the bra after it and the ket before it.
+static void pair_pass(const task *task, const tile *tile, const pass *pass, const row *matrix, row *totals) {
+  quartets q;
+  find_quartets(&q, task, tile, pass);
+  row *table = task->table;
+  tabulate_pair(&q, matrix, table + PAIR_ENTRIES);
+  if (!task->backward) {
+    sweep_by_rank(tile->ket, NULL, tile->bits, &q, table, APPLY);
+  } else if (!totals) {
+    for (int both = !is_lossy(pass); both >= 0; both--) sweep_by_rank(both ? tile->ket : tile->bra, NULL, tile->bits, &q, table, UNDO);
+  } else {
+    for (uint32_t at = 0; q.reached >> (at / 16); at++) table[PAIR_SUMS + at] = (row){splat(0), splat(0)};
+    if (is_lossy(pass)) sweep_by_rank(tile->ket, tile->bra, tile->bits, &q, table, SUM_UNDER_CHANNEL);
+    else sweep_by_rank(tile->ket, tile->bra, tile->bits, &q, table, UNDO_AND_SUM);
+    collect_pair_sums(&q, table + PAIR_SUMS, totals);
+  }
+}
