@@ -27,7 +27,7 @@ async function peakRate(): Promise<number> {
 function visitedPairs(work: Workload): number {
   const plan = planOf(new Query('peak', circuitOf(work), measurementOf(work)).routine);
   const options = { build: buildOf('peak', 'native'), precision: 'float32', threads: 1 } as const;
-  const geometry = geometryFor(work.qubits, work.batch, options);
+  const geometry = geometryFor(work.qubits, work.batch, work.kind !== 'forward', options);
   return schedule(plan, geometry)
     .flatMap(({ passes }) => passes.filter(({ pass }) => pass.kind === 'fused'))
     .reduce((pairs, { liveBits }) => pairs + work.batch * 2 ** (liveBits + geometry.laneBits - 1), 0);

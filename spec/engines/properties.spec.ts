@@ -50,6 +50,7 @@ for (const [kind, { small, large, runs }] of Object.entries(KINDS)) {
         laneBits: fc.integer({ min: 0, max: 4 }),
         tileBits: fc.integer({ min: 1, max: 4 }),
         runBits: fc.integer({ min: 0, max: 2 }),
+        leastPlannedQubits: fc.constantFrom(0, 20),
       }),
     );
     const precisions = [

@@ -67,7 +67,10 @@ describe('a GPU beside the backend', () => {
         (given, pieceBits, keep) => {
           const [expected, gpu] = [oracleResults(given), gpuBeside('spec')];
           const query = new Query('spec', given.circuit, given.measurement);
-          const runner = new GpuRunner('spec', planOf(query.routine), gpu, { tileBits: 4, pieceBits });
+          const runner = new GpuRunner('spec', planOf(query.routine, 'fixed', keep ? 0 : Infinity), gpu, {
+            tileBits: 4,
+            pieceBits,
+          });
           const values = query.arrays.map(({ name }) => ({
             data: Float64Array.from(given[name].flat()),
             shared: name === 'w',

@@ -28,7 +28,7 @@ export function byGpuOverlaps(who: string, circuit: Circuit): Comparison {
   const query = new Query(who, circuit, state());
   const { routine, arrays, formulas } = query;
   const gpu = gpuBeside(who);
-  const [runner, tables] = [new GpuRunner(who, planOf(routine), gpu), new InputTables(gpu, routine)];
+  const [runner, tables] = [new GpuRunner(who, planOf(routine, 'fixed'), gpu), new InputTables(gpu, routine)];
   const features = arrays.findIndex(({ role }) => role === 'input');
   const width = routine.outputWidth;
 

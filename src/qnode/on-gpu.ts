@@ -48,7 +48,7 @@ function compile(query: Query, settings: Settings, link: SharedLink): TableFunct
   const engine =
     shots && read.kind !== 'amplitudes'
       ? new GpuSampler(who, query.unread, read, link.gpu, { shots, random, noise: query.source.noise })
-      : new GpuRunner(who, planOf(routine), link.gpu);
+      : new GpuRunner(who, planOf(routine, 'fixed'), link.gpu);
   const sums = combination && sumsOf(query, combination);
 
   const readingsOf: TableFunction = (arrays, rows) => {

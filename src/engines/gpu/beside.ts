@@ -43,7 +43,7 @@ export function gpuBeside(who: string): Gpu {
 
 export function gpuEvaluator(who: string, routine: Routine): AdjointEvaluator {
   const own = gpuBeside(who);
-  return new GpuEvaluator(who, own, routine, new GpuRunner(who, planOf(routine), own));
+  return new GpuEvaluator(who, own, routine, new GpuRunner(who, planOf(routine, 'fixed'), own));
 }
 
 export function gpuWins(routine: Routine, rows: number): boolean {

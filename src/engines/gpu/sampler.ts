@@ -39,7 +39,7 @@ export class GpuSampler implements GpuFunction {
     private readonly sampling: Sampling,
   ) {
     const { settings, routine, width } = measuring(unread, read);
-    this.exact = new GpuRunner(who, planOf(routine), gpu);
+    this.exact = new GpuRunner(who, planOf(routine, 'fixed'), gpu);
     this.settings = settings;
     this.words = settings.map(wordsOf);
     [this.inputWidth, this.outputWidth] = [routine.inputWidth, width];

@@ -10,6 +10,8 @@ export interface Geometry {
   readonly tileBits: number;
   /** Tiles are made of runs of 2^runBits neighbouring rows, which memory delivers faster than single ones. */
   readonly runBits: number;
+  /** Lets tests have a small state scheduled as a large one is. */
+  readonly leastPlannedQubits?: number;
 }
 
 /** Passes that can all be applied to one tile before the next is fetched. */
@@ -26,6 +28,10 @@ const MOST_STAGE_TERMS = 2048;
 export const MOST_STAGE_CHANNELS = 32;
 /** How many passes a later one may overtake. The bound keeps scheduling linear. */
 const MOST_OVERTAKEN = 128;
+
+/** From this size on, a stage's trip to memory takes longer than choosing among some passes to fill its tile. */
+const LEAST_PLANNED_QUBITS = 20;
+const MOST_CANDIDATES = 16;
 
 interface Waiting {
   readonly pass: Pass;
@@ -114,21 +120,67 @@ class StageBuilder implements Stage {
     this.passes.push({ pass, liveBits: this.liveBits });
   }
 
+  isWorthPlanning(qubits: number): boolean {
+    const { laneBits, leastPlannedQubits = LEAST_PLANNED_QUBITS } = this.geometry;
+    return qubits >= leastPlannedQubits && this.liveBits === qubits - laneBits;
+  }
+
+  /** A stage with the same tile and room, but no passes yet. */
+  trial(): StageBuilder {
+    const copy = new StageBuilder(this.liveBits, this.geometry);
+    for (const flip of this.tile.basis) copy.tile.add(flip);
+    copy.terms = this.terms;
+    return copy;
+  }
+
   /** Adds the lowest `bits` bits to the tile, as far as there is room. */
   widen(bits: number): void {
     for (let bit = 0; bit < bits && this.tile.rank < this.geometry.tileBits; bit++) this.tile.add(1 << bit);
   }
 }
 
-/** Takes every free pass that can get to the front of the queue. The queue's front is its end. */
-function takeFreePasses(stage: StageBuilder, queue: Waiting[], qubits: number): void {
+/**
+ * Takes every free pass that can get to the front of the queue, which is its end. Returns the others that could get
+ * there, in their order.
+ */
+function takeFreePasses(stage: StageBuilder, queue: Waiting[], qubits: number): Waiting[] {
   const overtaken = new Overtaken();
+  const ready: Waiting[] = [];
   while (queue.length > 0 && !overtaken.blocksEverything(qubits)) {
     const next = queue.pop() as Waiting;
-    if (stage.isFree(next) && overtaken.admits(next)) stage.take(next);
+    const isFree = stage.isFree(next);
+    const admitted = (isFree || ready.length < MOST_CANDIDATES) && overtaken.admits(next);
+    if (admitted && isFree) stage.take(next);
     else overtaken.add(next);
+    if (admitted && !isFree) ready.push(next);
   }
   queue.push(...overtaken.passes.reverse());
+  return ready;
+}
+
+/** Of the passes that could run next, the one that frees the most others for each bit that it adds to the tile. */
+function bestToAdd(
+  stage: StageBuilder,
+  ready: readonly Waiting[],
+  queue: readonly Waiting[],
+  qubits: number,
+): Waiting | undefined {
+  // While the state still grows, the plan's own order keeps it small for longest.
+  const fitting = ready
+    .slice(0, stage.isWorthPlanning(qubits) ? undefined : 1)
+    .filter((waiting) => stage.fits(waiting));
+  if (fitting.length <= 1) return fitting[0];
+  const gains = fitting.map((waiting) => {
+    const trial = stage.trial();
+    trial.take(waiting);
+    takeFreePasses(
+      trial,
+      queue.slice(-MOST_OVERTAKEN).filter((other) => other !== waiting),
+      qubits,
+    );
+    return trial.passes.length / Math.max(1, trial.tile.rank - stage.tile.rank);
+  });
+  return fitting[gains.indexOf(Math.max(...gains))];
 }
 
 /**
@@ -141,11 +193,11 @@ export function schedule(plan: Pick<Plan, 'passes' | 'qubits'>, geometry: Geomet
   const stages: Stage[] = [];
   while (queue.length > 0) {
     const stage = new StageBuilder(stages.at(-1)?.liveBits ?? liveBits, geometry);
-    do {
-      stage.take(queue.pop() as Waiting);
+    for (let next = queue.at(-1); next; ) {
+      stage.take(queue.splice(queue.lastIndexOf(next), 1)[0]);
       if (stage.passes.length === 1) stage.widen(runBits);
-      takeFreePasses(stage, queue, plan.qubits);
-    } while (queue.length > 0 && stage.fits(queue[queue.length - 1]));
+      next = bestToAdd(stage, takeFreePasses(stage, queue, plan.qubits), queue, plan.qubits);
+    }
     stage.liveBits = Math.max(stage.liveBits, bitLength(stage.tile.pivots));
     stage.widen(stage.liveBits);
     stages.push(stage);

@@ -8,8 +8,10 @@ import type { Build, Precision } from './build.js';
 import { encodePlan } from './encode.js';
 import { type Compiled, checkpointCount, Job } from './job.js';
 
-/** The tiles of the ket, the bra and the scratch table together stay within a core's second-level cache. */
+/** The tiles of the ket, the bra and the scratch table together stay within a core's second-level cache. With no bra, a tile can be twice as large. */
 const TILE_BYTES = 2 ** 17;
+/** Larger tiles are taken only where that leaves enough of them for the threads. */
+const LEAST_OUTER_BITS = 5;
 const RUN_BYTES = 2 ** 10;
 
 export const REAL_BYTES: Readonly<Record<Precision, number>> = { float32: 4, float64: 8 };
@@ -23,17 +25,27 @@ export interface SimdOptions {
 }
 
 /** Lanes hold samples, which needs no shuffles, as far as there are samples and their states fit a tile. */
-export function geometryFor(qubits: number, rows: number, { build, precision, geometry }: SimdOptions): Geometry {
+export function geometryFor(
+  qubits: number,
+  rows: number,
+  differentiated: boolean,
+  { build, precision, geometry }: SimdOptions,
+): Geometry {
   const lanes = build.vectorBytes / REAL_BYTES[precision];
   const tileBits = Math.log2(TILE_BYTES / (2 * build.vectorBytes));
   const runBits = Math.log2(RUN_BYTES / (2 * build.vectorBytes));
   const wanted = geometry?.laneBits ?? Math.max(0, Math.floor(Math.log2(lanes / rows)), qubits - tileBits);
-  return { tileBits, runBits, ...geometry, laneBits: Math.min(wanted, Math.log2(lanes), qubits) };
+  return {
+    tileBits: tileBits + Number(!differentiated && qubits - Math.log2(lanes) >= tileBits + LEAST_OUTER_BITS),
+    runBits,
+    ...geometry,
+    laneBits: Math.min(wanted, Math.log2(lanes), qubits),
+  };
 }
 
 /** Runs a plan on a build of the C. */
 export class SimdEvaluator implements AdjointEvaluator {
-  private readonly byLaneBits = new Map<number, Compiled>();
+  private readonly byGeometry = new Map<string, Compiled>();
   private readonly awaitingGradient = new WeakMap<Rows, Job>();
   private readonly outer: OuterLoad | undefined;
 
@@ -59,7 +71,7 @@ export class SimdEvaluator implements AdjointEvaluator {
 
   private jobFor(inputs: Rows, differentiated: boolean): Job {
     const { who, plan, options } = this;
-    const compiled = this.compiledFor(inputs.count);
+    const compiled = this.compiledFor(inputs.count, differentiated);
     const states = checkpointCount(compiled, differentiated) + Number(differentiated);
     const stateBytes = 2 * REAL_BYTES[options.precision] * 2 ** plan.qubits;
     const tableBytes = (differentiated ? 16 : 8) * (plan.inputWidth + plan.outputWidth);
@@ -67,16 +79,17 @@ export class SimdEvaluator implements AdjointEvaluator {
     return new Job(compiled, inputs, options.threads, differentiated);
   }
 
-  private compiledFor(rows: number): Compiled {
+  private compiledFor(rows: number, differentiated: boolean): Compiled {
     const { who, plan } = this;
     const { build, precision } = this.options;
-    const geometry = geometryFor(plan.qubits, rows, this.options);
+    const geometry = geometryFor(plan.qubits, rows, differentiated, this.options);
     const { laneBits } = geometry;
-    let compiled = this.byLaneBits.get(laneBits);
+    const key = `${laneBits} ${geometry.tileBits}`;
+    let compiled = this.byGeometry.get(key);
     if (!compiled) {
       const stages = encodePlan(plan, geometry);
       compiled = { who, plan, build, precision, lanes: build.vectorBytes / REAL_BYTES[precision], laneBits, stages };
-      this.byLaneBits.set(laneBits, compiled);
+      this.byGeometry.set(key, compiled);
     }
     return compiled;
   }

@@ -3,9 +3,14 @@
 #pragma once
 #include "task.h"
 
-// Rows of the scratch table: a matrix that has no other home, then 16 entries and 16 sums for each outcome of a row.
+// Rows of the scratch table: a matrix that has no other home, then for each outcome of a row its entries and its sums.
 #define PAIR_ENTRIES 16
-#define PAIR_SUMS 80
+#define PAIR_SUMS 112
+
+// An entry a + ib as a, -(a + b) and b - a. A product with it then takes three multiplications, not four.
+typedef struct {
+  vec both, re_from_im, im_from_re;
+} pair_entry;
 
 // The four ways to flip the two qubits. The first 2^rank reach different rows, and the others only other lanes of those.
 typedef struct {
@@ -56,17 +61,19 @@ INLINE uint32_t lane_outcome_count(const quartets *q) {
 }
 
 // The matrix has entry [to][from] in row to + 4 * from.
-static void tabulate_pair(const quartets *q, const row *matrix, row *entries) {
+static void tabulate_pair(const quartets *q, const row *matrix, bool adjoint, pair_entry *entries) {
   uint32_t lanes = lane_outcome_count(q);
   for (uint32_t outcome = 0; q->reached >> outcome; outcome++) {
     for (uint32_t at = 0; at < 16; at++) {
-      row entry = matrix[entry_place(q, outcome, 0, at >> 2, at & 3)];
+      uint32_t to = adjoint ? at & 3 : at >> 2, from = adjoint ? at >> 2 : at & 3;
+      row entry = matrix[entry_place(q, outcome, 0, to, from)];
       for (uint32_t lane = 1; lane < lanes; lane++) {
-        row other = matrix[entry_place(q, outcome, lane, at >> 2, at & 3)];
+        row other = matrix[entry_place(q, outcome, lane, to, from)];
         ivec where = q->lane_outcomes == (lane_int)lane;
         entry = (row){choose(where, other.re, entry.re), choose(where, other.im, entry.im)};
       }
-      entries[16 * outcome + at] = entry;
+      if (adjoint) entry = conjugate(entry);
+      entries[16 * outcome + at] = (pair_entry){entry.re, -(entry.re + entry.im), entry.im - entry.re};
     }
   }
 }
@@ -99,37 +106,44 @@ INLINE void load_quartet(row *four, const row *state, uint32_t at, const quartet
   complete_quartet(four, q, rank);
 }
 
-// Multiplies by the matrix or by its adjoint, into `mixed` and into the state.
-INLINE void mix_quartet(row *mixed, row *state, uint32_t at, const row *four, const row *entries, const quartets *q, uint32_t rank, bool shuffles, bool adjoint) {
+// Multiplies by the table's matrix, into `mixed` and into the state.
+INLINE void mix_quartet(row *mixed, row *state, uint32_t at, const row *four, const pair_entry *entries, const quartets *q, uint32_t rank, bool shuffles) {
+  vec sums[4];
+  EACH(from, 4) sums[from] = four[from].re + four[from].im;
   EACH(to, 1u << rank) {
-    vec re = splat(0), im = splat(0);
+    const pair_entry *own = entries + 4 * to;
+    vec both = own[0].both * sums[0];
+    EACH(from, 3) both += own[from + 1].both * sums[from + 1];
+    mixed[to] = (row){both, both};
     EACH(from, 4) {
-      const row *entry = entries + (adjoint ? 4 * from + to : 4 * to + from);
-      re = from ? re + entry->re * four[from].re : entry->re * four[from].re;
-      im = from ? im + entry->re * four[from].im : entry->re * four[from].im;
-      re = adjoint ? re + entry->im * four[from].im : re - entry->im * four[from].im;
-      im = adjoint ? im - entry->im * four[from].re : im + entry->im * four[from].re;
+      mixed[to].re += own[from].re_from_im * four[from].im;
+      mixed[to].im += own[from].im_from_re * four[from].re;
     }
-    mixed[to] = (row){re, im};
     state[at ^ q->rows[to]] = shuffles && to ? shuffle_row(mixed[to], q->orders[to]) : mixed[to];
   }
 }
 
-// Backward, a unitary is undone on both states. Under a channel the ket is already the one before it.
-enum pair_sweep { APPLY, UNDO, UNDO_AND_SUM, SUM_UNDER_CHANNEL };
+// With one outcome for all rows, the entries can stay in registers too. Backward, a unitary is undone on both states, and
+// under a channel the ket is already the one before it.
+enum pair_sweep { APPLY, APPLY_TO_ONE_OUTCOME, UNDO_AND_SUM, SUM_UNDER_CHANNEL };
 
 // The last three arguments are constants at every call, so each combination compiles to a loop of its own.
 INLINE void sweep_quartets(row *ket, row *bra, uint32_t bits, const quartets *given, row *table, enum pair_sweep sweep, uint32_t rank, bool shuffles) {
   const quartets copy = *given, *q = &copy;
+  const pair_entry *all = (const pair_entry *)(table + PAIR_ENTRIES);
+  pair_entry held[16];
+  _Pragma("GCC unroll 16") for (int at = 0; at < 16; at++) {
+    if (sweep == APPLY_TO_ONE_OUTCOME) held[at] = (pair_entry){all[at].both, all[at].re_from_im, all[at].im_from_re};
+  }
   for (uint32_t number = 0; number < 1u << bits >> rank; number++) {
     uint32_t at = number + (number & q->from_pivot[0]);
     at += at & q->from_pivot[1];
     uint32_t place = 16 * row_outcome(q, at);
-    const row *entries = table + PAIR_ENTRIES + place;
+    const pair_entry *entries = sweep == APPLY_TO_ONE_OUTCOME ? held : all + place;
     row kets[4], before[4], bras[4];
     load_quartet(sweep == SUM_UNDER_CHANNEL ? before : kets, ket, at, q, rank, shuffles);
-    if (sweep != SUM_UNDER_CHANNEL) mix_quartet(before, ket, at, kets, entries, q, rank, shuffles, sweep != APPLY);
-    if (sweep == APPLY || sweep == UNDO) continue;
+    if (sweep != SUM_UNDER_CHANNEL) mix_quartet(before, ket, at, kets, entries, q, rank, shuffles);
+    if (sweep == APPLY || sweep == APPLY_TO_ONE_OUTCOME) continue;
     if (sweep == UNDO_AND_SUM) complete_quartet(before, q, rank);
     load_quartet(bras, bra, at, q, rank, shuffles);
     EACH(to, 1u << rank) {
@@ -139,7 +153,7 @@ INLINE void sweep_quartets(row *ket, row *bra, uint32_t bits, const quartets *gi
         sum->im = sum->im + bras[to].im * before[from].re - bras[to].re * before[from].im;
       }
     }
-    mix_quartet(kets, bra, at, bras, entries, q, rank, shuffles, true);
+    mix_quartet(kets, bra, at, bras, entries, q, rank, shuffles);
   }
 }
 
@@ -150,17 +164,21 @@ INLINE void sweep_by_rank(row *ket, row *bra, uint32_t bits, const quartets *q, 
   else sweep_quartets(ket, bra, bits, q, table, sweep, 2, false);
 }
 
+static void apply_pair(row *state, uint32_t bits, const quartets *q, row *table) {
+  if (q->reached == 1) sweep_by_rank(state, NULL, bits, q, table, APPLY_TO_ONE_OUTCOME);
+  else sweep_by_rank(state, NULL, bits, q, table, APPLY);
+}
+
 // Applies the matrix, or goes back through it. With `totals`, it adds bra[to] * conj(ket[from]) to them, laid out like the
 // matrix, for the bra after it and the ket before it.
 static void pair_pass(const task *task, const tile *tile, const pass *pass, const row *matrix, row *totals) {
   quartets q;
   find_quartets(&q, task, tile, pass);
   row *table = task->table;
-  tabulate_pair(&q, matrix, table + PAIR_ENTRIES);
-  if (!task->backward) {
-    sweep_by_rank(tile->ket, NULL, tile->bits, &q, table, APPLY);
-  } else if (!totals) {
-    for (int both = !is_lossy(pass); both >= 0; both--) sweep_by_rank(both ? tile->ket : tile->bra, NULL, tile->bits, &q, table, UNDO);
+  tabulate_pair(&q, matrix, task->backward, (pair_entry *)(table + PAIR_ENTRIES));
+  if (!task->backward || !totals) {
+    if (!task->backward || !is_lossy(pass)) apply_pair(tile->ket, tile->bits, &q, table);
+    if (task->backward) apply_pair(tile->bra, tile->bits, &q, table);
   } else {
     for (uint32_t at = 0; q.reached >> (at / 16); at++) table[PAIR_SUMS + at] = (row){splat(0), splat(0)};
     if (is_lossy(pass)) sweep_by_rank(tile->ket, tile->bra, tile->bits, &q, table, SUM_UNDER_CHANNEL);

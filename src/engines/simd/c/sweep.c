@@ -37,10 +37,15 @@ static void run_pass(const task *task, const tile *tile, const pass *pass) {
   }
 }
 
+#define ROWS_AHEAD (4096 / sizeof(row))
+
 // Rows from `valid_rows` on were never written, and count as zero.
 static void gather(row *tile, const row *state, const row_map *rows, uint32_t base, uint32_t count, uint32_t valid_rows) {
   for (uint32_t at = 0; at < count; at++) {
     uint32_t source = base ^ map_row(rows, at);
+    // The CPU cannot foresee where the tile's next run of rows lies.
+    const char *ahead = (const char *)(state + (base ^ map_row(rows, (at + ROWS_AHEAD) & (count - 1))));
+    for (size_t line = 0; line < sizeof(row); line += 64) __builtin_prefetch(ahead + line);
     if (source >= valid_rows) tile[at] = (row){splat(0), splat(0)};
     else tile[at] = (row){state[source].re, state[source].im};
   }
