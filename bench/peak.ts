@@ -24,10 +24,10 @@ async function peakRate(): Promise<number> {
 }
 
 /** The pairs that the gates really visit: amplitudes that are known to be zero do not count. */
-function visitedPairs(work: Workload): number {
+function visitedPairs(work: Workload, gradients: boolean): number {
   const plan = planOf(new Query('peak', circuitOf(work), measurementOf(work)).routine);
   const options = { build: buildOf('peak', 'native'), precision: 'float32', threads: 1 } as const;
-  const geometry = geometryFor(work.qubits, work.batch, work.kind !== 'forward', options);
+  const geometry = geometryFor(work.qubits, work.batch, gradients, options);
   return schedule(plan, geometry)
     .flatMap(({ passes }) => passes.filter(({ pass }) => pass.kind === 'fused'))
     .reduce((pairs, { liveBits }) => pairs + work.batch * 2 ** (liveBits + geometry.laneBits - 1), 0);
@@ -45,7 +45,8 @@ if ((await simdEngines()).includes('native')) {
     const [work, gradients] = [layered(size[0], size[1], size[2]), name.startsWith('train')];
     const step = stepOf(work, { engine: 'native' }, gradients);
     await time(step, 500);
-    const rate = (visitedPairs(work) * (FORWARD + (gradients ? BACKWARD : 0))) / (1e6 * (await time(step, 1000)));
+    const rate =
+      (visitedPairs(work, gradients) * (FORWARD + (gradients ? BACKWARD : 0))) / (1e6 * (await time(step, 1000)));
     row(name, figure(rate), figure((100 * rate) / peak));
   }
 } else {

@@ -64,7 +64,8 @@ describe('a model saved in Node', () => {
   for (const [options, backend, engine] of [
     [{ wasmPath: '/wasm' }, 'wasm', 'wasm'],
     [{ backend: 'cpu' }, 'cpu', 'wasm'],
-    [{}, 'webgl', 'tensor'],
+    [{}, 'webgl', 'wasm'],
+    [{ backend: 'webgpu' }, 'webgpu', 'gpu'],
   ]) {
     it(`predicts the same and trains on in a page, on the ${backend} backend`, async () => {
       const result = await page.evaluate((options) => run(options), options);
@@ -94,6 +95,7 @@ describe('a model saved in Node', () => {
       /loadModel: there is no model.json in 'http:.*nowhere'/,
     );
     await expectRejection(attempt({ backend: 'tensorflow' }), /backend 'tensorflow' is not available.*It needs Node/);
+    await expectRejection(attempt({ backend: 'cpu', gpu: true }), /a page cannot wait for a GPU/);
     await expectRejection(attempt({ backend: 'wasm' }), /backend 'wasm' is not available.*wasmPath/);
     await expectRejection(
       page.evaluate(() => saveToDirectory()),

@@ -6,6 +6,7 @@ import { predictAndTrain } from '../support/hybrid-data.js';
 
 Object.assign(globalThis, {
   async run(options, location = 'model') {
+    if (options.backend === 'webgpu') await import('@tensorflow/tfjs-backend-webgpu');
     const chosen = await setup(options);
     return { ...chosen, ...(await predictAndTrain(await loadModel(location))) };
   },
