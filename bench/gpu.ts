@@ -30,7 +30,7 @@ function stateBytes(command: Command): number {
 
 function countWork(): void {
   const { dispatchWorkgroups } = GPUComputePassEncoder.prototype;
-  GPUComputePassEncoder.prototype.dispatchWorkgroups = function (...groups): void {
+  GPUComputePassEncoder.prototype.dispatchWorkgroups = function (...groups): undefined {
     counts.dispatches++;
     dispatchWorkgroups.apply(this, groups);
   };
@@ -71,7 +71,7 @@ async function growthOver(steps: number): Promise<number> {
     grown += descriptor.size;
     return createBuffer.call(this, descriptor);
   };
-  GPUBuffer.prototype.destroy = function (): void {
+  GPUBuffer.prototype.destroy = function (): undefined {
     grown -= this.size;
     destroy.call(this);
   };

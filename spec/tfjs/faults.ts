@@ -210,6 +210,7 @@ export const FAULTS = {
   einsum: [[() => tf.einsum('i,j->', tf.tensor([1, 2]), tf.tensor([3, 4])), [21]]],
   unsortedSegmentSum: [[() => slope((x) => x.gather([1, 1]), [5, 6]), [0, 2]]],
   prelu: [[() => tf.prelu(tf.fill([2, 2], -1), tf.tensor([[2], [3]])), [-2, -2, -3, -3]]],
+  'arithmetic on 7 axes or more': Object.entries({ add: [8, 5, 10, 7], sub: [4, 1, 2, -1], mul: [12, 6, 24, 12], div: [3, 1.5, 1.5, 0.75] }).map(([op, right]) => [() => tf[op](tf.tensor([6, 3], [1, 1, 1, 1, 1, 1, 2]), tf.tensor([2, 4], [2, 1, 1, 1, 1, 1, 1])), right]),
   oneHot: [[() => tf.oneHot([1], 2, 1, 0, 'float32'), [0, 1]]],
   'casts to bool': [[() => tf.tensor([0.5, 256, 0]).cast('bool'), [1, 1, 0]]],
   // Only room is asked for, as an op would then write.

@@ -52,3 +52,19 @@ const fromFirstAxis: Override<{ x: tf.Tensor }, tf.CumsumAttrs> = ({ x }, attrib
   builtIn({ x }, { ...attributes, axis: tf.util.parseAxisParam(attributes.axis ?? 0, x.shape)[0] });
 
 export const RUNNING_TOTALS: Overrides = { Cumsum: fromFirstAxis, Cumprod: fromFirstAxis };
+
+const MOST_ARITHMETIC_AXES = 6;
+
+type Operands = Record<'a' | 'b', tf.Tensor>;
+
+/** The wasm backend's arithmetic takes six axes at most, and with more leaves its result unwritten. */
+const flatArithmetic: Override<Operands> = ({ a, b }, _, builtIn) => {
+  const shape = tf.broadcast_util.assertAndGetBroadcastShape(a.shape, b.shape);
+  const flat = (operand: tf.Tensor): tf.Tensor => tf.reshape(tf.broadcastTo(operand, shape), [-1]);
+  return tf.reshape(builtIn({ a: flat(a), b: flat(b) }), shape);
+};
+flatArithmetic.needed = ({ a, b }) => Math.max(a.shape.length, b.shape.length) > MOST_ARITHMETIC_AXES;
+
+export const ARITHMETIC_ON_MANY_AXES: Overrides = Object.fromEntries(
+  [tf.Add, tf.Sub, tf.Multiply, tf.RealDiv].map((name) => [name, flatArithmetic]),
+);

@@ -5,6 +5,7 @@ export function registerOverride(backendName: string, kernelName: string, kernel
   const original = tf.getKernel(kernelName, backendName);
   if (original) tf.unregisterKernel(kernelName, backendName);
   const kernelFunc: tf.KernelFunc = (call) => {
+    if (kernel.needed?.(call.inputs as never) === false) return original.kernelFunc(call);
     const builtIn: BuiltIn = (inputs = call.inputs, attrs = call.attrs) => {
       const output = original.kernelFunc({ ...call, inputs, attrs } as typeof call);
       // Where two repairs override one op, the inner one gives a tensor already.

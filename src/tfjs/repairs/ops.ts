@@ -1,6 +1,7 @@
 /** The rows of the table of repairs for the backends' own ops. */
 import { CONVOLUTION_GRADIENTS, PADDED_CONVOLUTIONS } from '../ops/convolution.js';
 import {
+  ARITHMETIC_ON_MANY_AXES,
   BOOLEAN_MOVES,
   castToBool,
   castToRealFloats,
@@ -108,6 +109,11 @@ export const OF_OPS: Readonly<Record<string, Repair>> = {
     overrides: { UnsortedSegmentSum: unsortedSegmentSum },
   },
   prelu: { backends: ['wasm'], fault: 'Takes any slopes for one a channel', overrides: { Prelu: prelu } },
+  'arithmetic on 7 axes or more': {
+    backends: ['wasm'],
+    fault: 'Prints a warning, and leaves the result unwritten',
+    overrides: ARITHMETIC_ON_MANY_AXES,
+  },
   oneHot: { backends: ['wasm'], fault: 'Writes integers into a float32 tensor', overrides: { OneHot: oneHot } },
   'casts to bool': { backends: ['wasm'], fault: 'Take 0.5 and 256 for false', overrides: { Cast: castToBool } },
   'a full heap': {
