@@ -105,6 +105,65 @@ export function randomCases({ qubits, gates, rows }) {
   );
 }
 
+const CONSERVING = ['singleExcitation', 'doubleExcitation', 'fsim', 'iswap', 'swap', 'cswap', 'cz', 's', 'p', 'rzz'];
+
+function conserving(width) {
+  const names = [...CONSERVING, ...Array(3).fill(CONSERVING.slice(0, 2)).flat(), 'rxx', 'ccx', 'y', 'crx'];
+  const angle = fc.oneof(
+    scalar,
+    scalar,
+    fc.integer({ min: -4, max: 4 }).map((turns) => turns * Math.PI),
+  );
+  const order = fc.noBias(fc.shuffledSubarray([...Array(width).keys()], { minLength: width }));
+  return fc
+    .tuple(fc.noBias(fc.constantFrom(...names)), listOf(angle, 2), order, fc.constantFrom(0, 0, 0, 1))
+    .map(([name, angles, all, controls]) => (circuit) => {
+      const { angleCount, qubitCount } = GATES[name];
+      return circuit.gate(name, {
+        angles: angles.slice(0, angleCount),
+        qubits: all.slice(0, qubitCount),
+        controls: all.slice(qubitCount, qubitCount + controls),
+      });
+    });
+}
+
+/** Words that flip the same few qubits, with many patterns of signs, as a molecule's do. */
+function wordFamilies(width) {
+  const family = fc
+    .tuple(
+      fc.oneof(fc.constant([]), someQubits(width, 4)),
+      fc.array(fc.tuple(real, fc.noBias(fc.nat())), { minLength: 1, maxLength: 12, size: 'max' }),
+    )
+    .map(([flipped, terms]) =>
+      terms.map(([factor, signs]) => {
+        const axisOf = (_, qubit) => (flipped.includes(qubit) ? 'XY' : 'IZ')[(signs >> qubit) & 1];
+        return [factor, Array.from({ length: width }, axisOf).join('')];
+      }),
+    );
+  return fc.array(family, { minLength: 2, maxLength: 5 }).map((families) => expval(pauli(families.flat())));
+}
+
+/** Like `randomCases`, from a basis state, with gates that mostly conserve the number of ones, and reads that do not. */
+export function randomSectorCases({ qubits, gates, rows }) {
+  return fc.noBias(fc.integer({ min: 4, max: qubits })).chain((width) => {
+    const gate = fc.oneof({ arbitrary: conserving(width), weight: 9 }, { arbitrary: operation(width), weight: 1 });
+    return fc.record({
+      circuit: fc
+        .tuple(someQubits(width, width - 1), fc.array(gate, { maxLength: gates, size: 'max' }))
+        .map(([ones, rest]) => {
+          const empty = [...Array(width).keys()].find((qubit) => !ones.includes(qubit));
+          const start = new Circuit(width)
+            .each('x', { qubits: ones })
+            .singleExcitation(x.at(0).add(w.at(0)), ones[0], empty);
+          return rest.reduce((circuit, add) => add(circuit), start);
+        }),
+      measurement: fc.oneof(measurement(width), wordFamilies(width)),
+      x: fc.array(listOf(real, 2), { minLength: 1, maxLength: rows, size: 'max' }),
+      w: listOf(real, 3),
+    });
+  });
+}
+
 const strength = fc.oneof(
   fc.constantFrom(0, 0.125, 1),
   element.map((value) => value.sin().mul(0.25).add(0.3)),

@@ -5,6 +5,8 @@ import { SharedLink } from './gpu/device/shared-link.js';
 import { planOf } from './plan/plan.js';
 import type { AdjointEvaluator, Routine } from './routine.js';
 import { type Drawer, PLAIN_DRAWER } from './sampling.js';
+import { withSector } from './sector/choice.js';
+import { tapered } from './sector/taper.js';
 import type { Build, Precision } from './simd/build.js';
 import { SimdDrawer } from './simd/draws.js';
 import { SimdEvaluator } from './simd/evaluator.js';
@@ -106,7 +108,8 @@ export interface SimdChoice {
 export function simdEvaluator(who: string, routine: Routine, choice: SimdChoice = {}): AdjointEvaluator {
   const { engine = fastestSimdEngine(), precision = 'float64' } = choice;
   const options = { build: buildOf(who, engine), precision, threads: threadLimit(who, choice.threads) };
-  return new SimdEvaluator(who, planOf(routine, 'all'), options);
+  const plan = tapered(planOf(routine, 'all'));
+  return withSector(who, routine, plan, options, new SimdEvaluator(who, plan, options));
 }
 
 /** By default, shots are drawn by the fastest build of the C. All builds draw the same ones. */

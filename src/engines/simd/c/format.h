@@ -66,7 +66,7 @@ typedef struct {
 } region;
 
 // Every request starts with one of these.
-enum routine { RUN_STAGE, RUN_OVERLAPS, RUN_DRAWS };
+enum routine { RUN_STAGE, RUN_OVERLAPS, RUN_DRAWS, RUN_SECTOR };
 
 // One stage, over one part of its tiles, for some samples. Those that share a vector's lanes are a group, and the groups'
 // states are `state_rows` apart. Backward, OUTPUTS holds the upstream gradient.

@@ -7,6 +7,7 @@
 #include "matrix.h"
 #include "overlaps.h"
 #include "rotations.h"
+#include "sector.h"
 #include "terms.h"
 #include "transfers.h"
 
@@ -199,5 +200,6 @@ int SWEEP(char *memory, double size, double request_offset, double thread) {
   double routine;
   if (!read_request(&routine, sizeof routine, memory, size, request_offset)) return BAD_REQUEST;
   if (routine == RUN_DRAWS) return REAL_BYTES == 8 ? run_draws(memory, size, request_offset, thread) : BAD_REQUEST;
+  if (routine == RUN_SECTOR) return run_sector(memory, size, request_offset, thread);
   return (routine == RUN_OVERLAPS ? run_overlaps : run_stage)(memory, size, request_offset, thread);
 }

@@ -31,6 +31,18 @@ INLINE bool is_uniform(column input, ptrdiff_t first, ptrdiff_t end) {
   return true;
 }
 
+// Of -2 to 2 whole quarter turns, and a rest in radians.
+INLINE row cosine_and_sine(vec whole, vec rest) {
+  vec square = rest * rest, cosine = splat(1), sine = splat(1);
+#pragma GCC unroll 9
+  for (int order = 2 * SERIES_TERMS; order > 0; order -= 2) {
+    cosine = 1 - square * (real)(1.0 / (order * (order - 1))) * cosine;
+    sine = 1 - square * (real)(1.0 / (order * (order + 1))) * sine;
+  }
+  vec size = choose(whole < 0, -whole, whole);
+  return multiply((row){cosine, sine * rest}, (row){1 - size, whole * (2 - size)});
+}
+
 // Whole quarter turns are split off in float64, so large angles lose nothing and right angles are exact.
 static row half_angle(const task *task, const term *term) {
   vec whole = splat(0), rest = splat(0);
@@ -44,14 +56,7 @@ static row half_angle(const task *task, const term *term) {
     whole = choose(lanes, splat((real)nearest), whole);
     rest = choose(lanes, splat((real)((turns - nearest) * HALF_PI)), rest);
   }
-  vec square = rest * rest, cosine = splat(1), sine = splat(1);
-#pragma GCC unroll 9
-  for (int order = 2 * SERIES_TERMS; order > 0; order -= 2) {
-    cosine = 1 - square * (real)(1.0 / (order * (order - 1))) * cosine;
-    sine = 1 - square * (real)(1.0 / (order * (order + 1))) * sine;
-  }
-  vec size = choose(whole < 0, -whole, whole);
-  return multiply((row){cosine, sine * rest}, (row){1 - size, whole * (2 - size)});
+  return cosine_and_sine(whole, rest);
 }
 
 // A column times a factor, in the real part.
