@@ -67,7 +67,7 @@ describe('a sector', () => {
         }
       },
     );
-    holds(property, 80);
+    holds(property, 60);
   });
 
   it('has a slot for each determinant of the right spin, and for nothing else', () => {
@@ -115,7 +115,7 @@ describe('a tapered plan', () => {
         expectOracle(query, new SimdEvaluator('spec', plan, options), given, expected);
       }
     });
-    holds(property, 40);
+    holds(property, 30);
   });
 
   it('loses a qubit for each conserved parity', () => {

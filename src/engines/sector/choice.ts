@@ -50,6 +50,7 @@ class SectorChoice implements AdjointEvaluator {
   /** By the size of a group of samples: a batch can pay for a longer search. */
   private readonly searches = new Map<number, Found | undefined>();
   private readonly lanes: number;
+  /** Worked out only for a routine that may have a sector. */
   private wholeTime = 0;
 
   constructor(

@@ -2,7 +2,7 @@
 import { parity } from '../../support/bits.js';
 import { NEGATED, type Parity } from '../plan/passes.js';
 import type { Move, RealRoutine } from './moves.js';
-import { readersOf } from './reads.js';
+import { type Reader, readersOf } from './reads.js';
 import { ABSENT, Slots } from './slots.js';
 import { type Sector, SLOT_BITS, TableWriter } from './tables.js';
 
@@ -46,15 +46,22 @@ function relabel(slots: Slots, writer: TableWriter, { flip, sign, controls }: Mo
   writer.close({ kind: 'turn', scale: 2 });
 }
 
+/** About how many pairs a step has for each slot. A read's are not known in advance. */
+function pairShare(step: Move | Reader): number {
+  return typeof step !== 'function' && step.angle ? 2 ** -(step.controls.length + 1) : 0;
+}
+
 export function findSector(real: RealRoutine, limits: Limits): Sector | undefined {
   const mostSlots = Math.min(limits.slots, 2 ** SLOT_BITS);
   const [slots, writer] = [new Slots(), new TableWriter()];
   const steps = [...real.moves, ...readersOf(real)];
-  let visits = 0;
+  let [visits, sharesLeft] = [0, real.moves.reduce((sum, move) => sum + pairShare(move), 0)];
   for (const [at, step] of steps.entries()) {
-    // Slots are never given up, so the steps that remain cost at least this.
+    // Slots are never given up, so the cost of the steps that remain shows early.
     if (visits + slots.count * (steps.length - at) > limits.visits) return undefined;
+    if (writer.pairCount + slots.count * sharesLeft > limits.pairs) return undefined;
     visits += slots.count;
+    sharesLeft -= pairShare(step);
     if (typeof step === 'function') step(slots, writer);
     else if (step.angle) writeTurn(slots, writer, { ...step, angle: step.angle });
     else relabel(slots, writer, step);
