@@ -118,6 +118,20 @@ describe('a tapered plan', () => {
     holds(property, 30);
   });
 
+  it('keeps its two-qubit blocks', () => {
+    const [x, w] = [input('x', [1]).at(0), weight('w', [1]).at(0)];
+    const circuit = new Circuit(5).x(0).rxx(x, 0, 2).cx(2, 4).cx(0, 3);
+    for (const angle of [x, w]) circuit.u(angle, 1, 2, 3).u(2, angle, 1, 4).rxx(angle, 3, 4).ryy(w, 3, 4);
+    const given = { circuit, measurement: expval(hamiltonian(5)), x: [[0.5], [-1]], w: [0.75] };
+    const query = new Query('spec', circuit, given.measurement);
+    const plan = tapered(planOf(query.routine, 'all', 2));
+    expect([plan.qubits, plan.passes.some(({ kind }) => kind === 'block')]).to.deep.equal([3, true]);
+    for (const build of builds) {
+      const evaluator = new SimdEvaluator('spec', plan, { build, precision: 'float64', threads: 1 });
+      expectOracle(query, evaluator, given, oracleResults(given));
+    }
+  });
+
   it('loses a qubit for each conserved parity', () => {
     const circuit = new Circuit(8).x(0).x(1);
     for (const qubit of range(6)) circuit.pauliRotation(weight('w').at(), `X${qubit} Z${qubit + 1} Y${qubit + 2}`);

@@ -4,7 +4,7 @@ import { memoryLimit } from '../../support/memory.js';
 import type { Rows } from '../../support/rows.js';
 import { flipsOf, isRead, type Plan } from '../plan/passes.js';
 import { type AdjointEvaluator, angleColumns, type Routine } from '../routine.js';
-import { REAL_BYTES, type SimdOptions } from '../simd/evaluator.js';
+import { checkJobMemory, REAL_BYTES, type SimdOptions } from '../simd/evaluator.js';
 import { groupSizeFor, MOST_PARTS, SectorEvaluator } from './evaluator.js';
 import { conservesParity, realRoutineOf } from './moves.js';
 import { findSector } from './search.js';
@@ -63,15 +63,17 @@ class SectorChoice implements AdjointEvaluator {
     this.lanes = options.build.vectorBytes / REAL_BYTES[options.precision];
   }
 
-  run(inputs: Rows, forGradient?: boolean): Float64Array {
-    return this.evaluatorFor(inputs).run(inputs, forGradient);
+  run(inputs: Rows, forGradient = false): Float64Array {
+    return this.evaluatorFor(inputs, forGradient).run(inputs, forGradient);
   }
 
   pullBack(inputs: Rows, upstream: Float64Array): Float64Array {
-    return this.evaluatorFor(inputs).pullBack(inputs, upstream);
+    return this.evaluatorFor(inputs, true).pullBack(inputs, upstream);
   }
 
-  private evaluatorFor({ count }: Rows): AdjointEvaluator {
+  private evaluatorFor({ count }: Rows, differentiated: boolean): AdjointEvaluator {
+    // What is refused depends on the width alone, and not on which symmetries were found.
+    checkJobMemory(this.who, { ...this.plan, qubits: this.routine.qubits }, this.options.precision, differentiated);
     const groupSize = groupSizeFor(count, this.options.build);
     if (!this.searches.has(groupSize)) this.searches.set(groupSize, this.search(groupSize));
     const found = this.searches.get(groupSize);
@@ -116,5 +118,7 @@ export function withSector(
   options: SimdOptions,
   whole: AdjointEvaluator,
 ): AdjointEvaluator {
-  return routine.qubits >= LEAST_QUBITS ? new SectorChoice(who, routine, plan, options, whole) : whole;
+  return routine.qubits >= LEAST_QUBITS && !routine.mixed
+    ? new SectorChoice(who, routine, plan, options, whole)
+    : whole;
 }

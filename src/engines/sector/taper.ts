@@ -17,6 +17,8 @@ function within(span: Span, pass: Pass): Pass | undefined {
       return { ...pass, terms: pass.terms.map(signed) };
     case 'matrix':
       return { ...pass, flips: pass.flips.map(flip), bits: pass.bits.map(parity), controls: pass.controls.map(parity) };
+    case 'block':
+      return { ...pass, flips: pass.flips.map(flip), bits: pass.bits.map(parity) };
     case 'expectation':
       return { ...pass, flip: flip(pass.flip), terms: pass.terms.map(signed) };
     default:

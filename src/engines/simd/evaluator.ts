@@ -43,6 +43,12 @@ export function geometryFor(
   };
 }
 
+export function checkJobMemory(who: string, plan: Plan, precision: Precision, differentiated: boolean, kets = 1): void {
+  const stateBytes = (kets + Number(differentiated)) * 2 * REAL_BYTES[precision] * 2 ** plan.qubits;
+  const tableBytes = (differentiated ? 16 : 8) * (plan.inputWidth + plan.outputWidth);
+  checkMemory(who, `${differentiated ? 'a gradient' : 'a run'} on ${plan.subject}`, stateBytes + tableBytes);
+}
+
 /** Runs a plan on a build of the C. */
 export class SimdEvaluator implements AdjointEvaluator {
   private readonly byGeometry = new Map<string, Compiled>();
@@ -72,10 +78,7 @@ export class SimdEvaluator implements AdjointEvaluator {
   private jobFor(inputs: Rows, differentiated: boolean): Job {
     const { who, plan, options } = this;
     const compiled = this.compiledFor(inputs.count, differentiated);
-    const states = checkpointCount(compiled, differentiated) + Number(differentiated);
-    const stateBytes = 2 * REAL_BYTES[options.precision] * 2 ** plan.qubits;
-    const tableBytes = (differentiated ? 16 : 8) * (plan.inputWidth + plan.outputWidth);
-    checkMemory(who, `${differentiated ? 'a gradient' : 'a run'} on ${plan.subject}`, states * stateBytes + tableBytes);
+    checkJobMemory(who, plan, options.precision, differentiated, checkpointCount(compiled, differentiated));
     return new Job(compiled, inputs, options.threads, differentiated);
   }
 
