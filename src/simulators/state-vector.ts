@@ -48,7 +48,13 @@ export class StateVector extends State {
   }
 
   marginal(qubits: readonly number[]): Float64Array {
-    return readFrom('probabilities', this.pairs, { kind: 'probabilities', qubits });
+    if (qubits.length < this.qubits || qubits.some((qubit, bit) => qubit !== bit))
+      return readFrom('probabilities', this.pairs, { kind: 'probabilities', qubits });
+    // With nothing to sum or reorder, loading the state into an engine would cost more than this.
+    const [{ data }, probabilities] = [this.pairs, new Float64Array(2 ** this.qubits)];
+    for (let at = 0; at < data.length; at += 2)
+      probabilities[at / 2] = data[at] * data[at] + data[at + 1] * data[at + 1];
+    return probabilities;
   }
 
   means(words: readonly PauliWord[]): Float64Array {
