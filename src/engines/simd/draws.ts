@@ -39,9 +39,10 @@ export class SimdDrawer implements Drawer {
     const { who, build } = this;
     const threads = build.threaded ? this.threadLimit : 1;
     const memory = new Allocator(WAVE_REQUESTS);
-    // The engine's own results are drawn where they lie.
+    // The engine's own results are drawn where they lie, unless the requests need that room.
     const current = Workspace.of(who, build, 0);
-    if (weights.buffer === current.doubles.buffer) memory.bytes = weights.byteOffset - current.start;
+    if (weights.buffer === current.doubles.buffer)
+      memory.bytes = Math.max(memory.bytes, weights.byteOffset - current.start);
     const table = memory.place(weights.byteLength);
 
     const [whole, divided]: Blocks[][] = [[], []];
@@ -70,7 +71,7 @@ export class SimdDrawer implements Drawer {
     const tableAt = ({ offset, bytes }: Slots): Float64Array =>
       new Float64Array(workspace.doubles.buffer, workspace.start + offset, bytes / 8);
     const counts = tableAt(table);
-    if (counts.buffer !== weights.buffer) counts.set(weights);
+    if (counts.buffer !== weights.buffer || counts.byteOffset !== weights.byteOffset) counts.set(weights);
     const seeds = whole.map((part) => tableAt(part.seeds));
     for (let row = 0; row < rows; row++) for (const own of seeds) own[row] = random();
 
