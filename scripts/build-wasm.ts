@@ -1,6 +1,6 @@
 /** Compiles the C to WebAssembly with clang from npm, and writes it as a TypeScript module that bundlers can carry. */
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { COMMON_FLAGS, fingerprint, PRECISIONS, readSources } from './sources.js';
+import { COMMON_FLAGS, fingerprint, PRECISIONS, readSources } from '../src/engines/simd/sources.js';
 
 const OUTPUT = 'src/engines/simd/wasm.generated.ts';
 const FEATURES = ['-msimd128', '-mbulk-memory', '-mmutable-globals', '-mnontrapping-fptoint'];

@@ -6,6 +6,13 @@ interface Command {
 
 export const COMMANDS: ReadonlyMap<string, Command> = new Map([
   [
+    'build',
+    {
+      summary: 'compiles the native engine with CC, else cc, where the package has none for this machine',
+      load: () => import('./build.js'),
+    },
+  ],
+  [
     'doctor',
     {
       summary: 'reports the backends, engines and GPU here, and checks and times each engine',

@@ -10,7 +10,7 @@ type Variant = { readonly vectorBytes: number } & Readonly<
 >;
 
 /** What c/addon.c exports. */
-interface Addon {
+export interface Addon {
   readonly sweeps: Readonly<Record<string, Variant>>;
   adopt(memory: Float64Array): number;
 }

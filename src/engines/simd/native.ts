@@ -1,25 +1,52 @@
 import { nodeModule } from '../../support/node.js';
 import type { Build, Memory } from './build.js';
-import { openAddon } from './connect.js';
+import { type Addon, openAddon } from './connect.js';
 
 const PAGE_BYTES = 4096;
 /** A Float64Array has at most 2^32 elements in Node 20. */
 const MOST_BYTES = 2 ** 35 - 2 * PAGE_BYTES;
 
-/** Where scripts/build-native.ts puts the addon, or the reason why it could not. */
-function findAddon(): string {
+export const ADDON_FILE = 'ketflow.node';
+/** Stands in the addon's place, with the reason, where the package's own build could not compile it. */
+export const FAILURE_FILE = 'failure.txt';
+const OWN_PATH = /dist\/src\/engines\/simd\/native\.js$/;
+const ADVICE = '`npx ketflow build` compiles it, with a C compiler';
+
+export function checkPlatform(platform: string, arch: string): void {
+  if (platform === 'win32' || !['x64', 'arm64'].includes(arch))
+    throw new Error(`there is no native build for ${platform} on ${arch}`);
+}
+
+/** Where a platform's addon lies, from the package's root. */
+export function packedFolder(platform: string, arch: string): string {
+  return `build/${platform}-${arch}`;
+}
+
+/** Where this process looks for the addon, and where `ketflow build` puts it. */
+export function addonFolder(): string {
   if (!nodeModule) throw new Error('it runs only in Node');
-  const [fs, { dirname, join }] = [nodeModule('node:fs'), nodeModule('node:path')];
-  const here = import.meta.url ? dirname(nodeModule('node:url').fileURLToPath(import.meta.url)) : undefined;
-  const folder = process.env.KETFLOW_NATIVE_BUILD ?? (here && join(here, '../../../../build/native'));
-  if (!folder || !fs.existsSync(folder)) {
-    throw new Error(
-      "it was not built: ketflow's install script did not run, or ketflow is bundled (try `npm rebuild ketflow`)",
-    );
+  const { platform, arch, env } = process;
+  checkPlatform(platform, arch);
+  if (env.KETFLOW_NATIVE_BUILD) return nodeModule('node:path').resolve(env.KETFLOW_NATIVE_BUILD);
+  const packed = packedFolder(platform, arch);
+  if (!OWN_PATH.test(import.meta.url))
+    throw new Error(`ketflow is bundled; leave it external, or set KETFLOW_NATIVE_BUILD to a copy of its ${packed}`);
+  return nodeModule('node:url').fileURLToPath(import.meta.url.replace(OWN_PATH, packed));
+}
+
+function loadAddon(): Addon & { path: string } {
+  const folder = addonFolder();
+  const [fs, { join }] = [process.getBuiltinModule('node:fs'), process.getBuiltinModule('node:path')];
+  const [path, failure] = [join(folder, ADDON_FILE), join(folder, FAILURE_FILE)];
+  if (fs.existsSync(failure))
+    throw new Error(`its build failed: ${fs.readFileSync(failure, 'utf8').trim()}; ${ADVICE}`);
+  if (!fs.existsSync(path))
+    throw new Error(`it was not built for ${process.platform} on ${process.arch}, in ${folder}; ${ADVICE}`);
+  try {
+    return { ...openAddon(path), path };
+  } catch (cause) {
+    throw new Error(`it does not load: ${(cause as Error).message}; ${ADVICE}`, { cause });
   }
-  const failure = join(folder, 'failure.txt');
-  if (fs.existsSync(failure)) throw new Error(`its build failed: ${fs.readFileSync(failure, 'utf8').trim()}`);
-  return join(folder, 'ketflow.node');
 }
 
 let builds: Build[] | undefined;
@@ -27,8 +54,7 @@ let builds: Build[] | undefined;
 /** The variants that this CPU can run, the fastest first. Throws the reason where there is none. */
 export function nativeBuilds(): Build[] {
   if (builds) return builds;
-  const path = findAddon();
-  const addon = openAddon(path);
+  const { path, ...addon } = loadAddon();
   if (Object.keys(addon.sweeps).length === 0) throw new Error('this CPU has neither AVX2 with FMA nor AVX-512');
   builds = Object.entries(addon.sweeps).map(([variant, { vectorBytes }]) => ({
     engine: 'native',

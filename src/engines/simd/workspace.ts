@@ -24,7 +24,7 @@ export class Workspace {
   holder: object | undefined;
   private readonly board: Board;
   private readonly workers: Thread[] = [];
-  private readonly idleTimer: ReturnType<typeof setTimeout> | undefined;
+  private idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   private constructor(
     private readonly build: Build,
@@ -36,10 +36,7 @@ export class Workspace {
     // Only stages are written as bytes, and they come first. A view of all would be too long for a large memory.
     this.bytes = new Uint8Array(memory.buffer, 0, Math.min(memory.buffer.byteLength, 2 ** 31));
     this.doubles = new Float64Array(memory.buffer);
-    if (capacity > MOST_IDLE_BYTES) {
-      this.idleTimer = setTimeout(() => this.release(), IDLE_MS);
-      this.idleTimer.unref?.();
-    }
+    this.postponeRelease();
   }
 
   /** The build's workspace, replaced by a larger one where it has less than `bytes` after `start`. */
@@ -72,7 +69,7 @@ export class Workspace {
   run(wave: Wave): void {
     this.addWorkers(wave.threads);
     const status = this.board.run(wave);
-    this.idleTimer?.refresh?.();
+    this.postponeRelease();
     if (status !== 0)
       throw new Error(
         `the ${this.build.engine} engine refused its own request (status ${status}); this is a bug in ketflow`,
@@ -92,6 +89,13 @@ export class Workspace {
       const worker = startThread({ binding, offset, thread: this.workers.length + 1 });
       if (worker) this.workers.push(worker);
     }
+  }
+
+  private postponeRelease(): void {
+    if (this.capacity <= MOST_IDLE_BYTES) return;
+    clearTimeout(this.idleTimer);
+    this.idleTimer = setTimeout(() => this.release(), IDLE_MS);
+    this.idleTimer.unref?.();
   }
 
   private release(): void {

@@ -1,9 +1,11 @@
+/** What the builds of the C have in common. Only they import this, in Node. */
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 
-/** npm runs scripts from the package's root. */
-export const SOURCE_FOLDER = 'src/engines/simd/c';
+export const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('ketflow/package.json'));
+export const SOURCE_FOLDER = join(PACKAGE_ROOT, 'src/engines/simd/c');
 
 export const COMMON_FLAGS = ['-std=gnu11', '-O3', '-Wall', '-Wextra', '-fno-strict-aliasing', '-fno-math-errno'];
 

@@ -1,0 +1,17 @@
+import { parseArgs } from 'node:util';
+import { compileAddon, hostTarget } from '../engines/simd/addon-compiler.js';
+import { addonFolder, nativeBuilds } from '../engines/simd/native.js';
+
+/** Compiles the native engine, and checks that it loads. A failure leaves the one that is there. */
+export async function run(args: string[]): Promise<void> {
+  parseArgs({ args });
+  const target = hostTarget(addonFolder());
+  console.log(`Compiling the native engine with ${target.compiler}, into ${target.folder}`);
+  await compileAddon(target).catch((cause: NodeJS.ErrnoException) => {
+    const advice = cause.syscall
+      ? 'Set KETFLOW_NATIVE_BUILD to a folder that you can write, here and where ketflow runs'
+      : 'It needs gcc or clang, named by CC if it is not cc';
+    throw new Error(`${cause.message}. ${advice}`, { cause });
+  });
+  console.log(`The native engine is ready, with ${nativeBuilds()[0].variant} vectors`);
+}
