@@ -167,7 +167,7 @@ export class Totals {
   /** tfjs divides in an evaluation and multiplies in an epoch. Doing the same gives its figures to the last bit. */
   means(of: 'evaluation' | 'epoch'): tf.Scalar[] {
     const { sums, samples } = this;
-    return tf.tidy(() => sums.map((sum) => (of === 'epoch' ? tf.mul(tf.div(1, samples), sum) : tf.div(sum, samples))));
+    return sums.map((sum) => (of === 'epoch' ? addedTo(undefined, sum, 1 / samples) : tf.div(sum, samples)));
   }
 
   dispose(): void {

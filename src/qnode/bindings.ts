@@ -4,6 +4,7 @@ import { type DenseArray, readNumbers, requiredValue, type Values } from '../cir
 import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import { checkRecord, shapeText } from '../support/checks.js';
 import { sameList, sizeOf } from '../support/lists.js';
+import { valuesOf } from '../tfjs/tensor-data.js';
 
 /** What a qnode was given for one array. */
 export interface Argument {
@@ -59,10 +60,15 @@ export function bindValues(who: string, arrays: readonly ParameterArray[], value
   return { args, leading, rows: sizeOf(leading) };
 }
 
+/** Spares the copy that `dataSync` makes, since `readNumbers` makes its own. */
+function inPlace(tensor: tf.Tensor): object {
+  return { shape: tensor.shape, dataSync: () => valuesOf(tensor) };
+}
+
 /** Reads the tensors back. */
 export function numbersOf(who: string, { args }: Bindings): BatchValue[] {
   return args.map(({ array, value, shared }) => ({
-    data: (value instanceof tf.Tensor ? readNumbers(who, array.name, value) : value).data,
+    data: (value instanceof tf.Tensor ? readNumbers(who, array.name, inPlace(value)) : value).data,
     shared,
   }));
 }

@@ -20,11 +20,11 @@ export function mean(values: tf.Tensor): tf.Scalar {
   return (isSmall(values) ? runLoop(MEAN, [values]) : tf.mean(values)) as tf.Scalar;
 }
 
-/** sum + figure · count */
-export function addedTo(sum: tf.Scalar | undefined, figure: tf.Scalar, count: number): tf.Scalar {
-  if (!isSmall(figure) || isRecording()) return tf.tidy(() => tf.add(sum ?? 0, tf.mul(figure, count)));
+/** sum + figure · factor */
+export function addedTo(sum: tf.Scalar | undefined, figure: tf.Scalar, factor: number): tf.Scalar {
+  if (!isSmall(figure) || isRecording()) return tf.tidy(() => tf.add(sum ?? 0, tf.mul(figure, factor)));
   return filledTensor([], (total) => {
-    total[0] = (sum ? valuesOf(sum)[0] : 0) + Math.fround(valuesOf(figure)[0] * count);
+    total[0] = (sum ? valuesOf(sum)[0] : 0) + Math.fround(valuesOf(figure)[0] * Math.fround(factor));
   }) as tf.Scalar;
 }
 

@@ -72,7 +72,10 @@ export class SimdEvaluator implements AdjointEvaluator {
 
   pullBack(inputs: Rows, upstream: Float64Array): Float64Array {
     if (this.outer) return this.outer.pullBack(inputs, upstream);
-    return (this.awaitingGradient.get(inputs) ?? this.jobFor(inputs, true)).backward(upstream);
+    const job = this.awaitingGradient.get(inputs) ?? this.jobFor(inputs, true);
+    // A job holds its key, so only a full garbage collection would free the two.
+    this.awaitingGradient.delete(inputs);
+    return job.backward(upstream);
   }
 
   private jobFor(inputs: Rows, differentiated: boolean): Job {

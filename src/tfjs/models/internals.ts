@@ -30,6 +30,8 @@ export function layersIn(layer: tf.layers.Layer): tf.layers.Layer[] {
   return [layer, ...inner.filter((part) => part instanceof tf.layers.Layer).flatMap(layersIn)];
 }
 
+const STOP = new Error('The callbacks are known');
+
 /**
  * New instances of what `tf.registerCallbackConstructor` was given, such as tfjs-node's logger. tfjs shows them only to its
  * own loop, so that is started, and stopped as soon as it has them, which is before its first `await`.
@@ -41,7 +43,7 @@ export function registeredCallbacks(verbose: number): BaseCallback[] {
   prototype.setModel = function (this: tf.CallbackList): never {
     // The first and the last are tfjs's own totals and history.
     callbacks = this.callbacks.slice(1, -1);
-    throw new Error('The callbacks are known');
+    throw STOP;
   };
   const noSamples = { checkNumSamples: () => 0 };
   tf.LayersModel.prototype.fitLoop.call(noSamples, () => [], [], [], 1, 0, verbose).catch(() => {});

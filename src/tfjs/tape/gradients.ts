@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { backward, inOrder } from './backward.js';
 import { engine, type Gradients, inputsOf, type TapeNode } from './engine.js';
 
-/** For a gradient, the id of the value that it is the gradient of. */
+/** For a gradient that is taken inside another, the id of the value that it is the gradient of. */
 const differentiated = new WeakMap<tf.Tensor, number>();
 
 /** The ids of all that `y` was computed from, also where it does not vary with them, as a line's slope does not. */
@@ -20,7 +20,7 @@ function gradientsOf(y: tf.Tensor, xs: tf.Tensor[], tape: TapeNode[], upstream?:
   const found = backward(tape, xs, y, upstream);
   const sources = found.includes(undefined) ? sourcesOf(y, tape) : undefined;
   const grads = xs.map((x, at) => found[at] ?? (sources?.has(x.id) ? tf.zeros(x.shape) : undefined));
-  for (const gradient of grads) if (gradient) differentiated.set(gradient, y.id);
+  if (engine.state.gradientDepth > 0) for (const gradient of grads) if (gradient) differentiated.set(gradient, y.id);
   return grads;
 }
 
