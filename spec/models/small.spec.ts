@@ -77,7 +77,7 @@ for (const backend of ['wasm', 'cpu']) {
       const [hot, bits] = [tf.oneHot(classes(9), 3).toFloat(), waves([9, 3]).step()];
       const onLogits = (targets, logits) => tf.losses.softmaxCrossEntropy(targets, logits);
       const cases = [
-        ['meanAbsoluteError', 'linear', waves([9, 3])],
+        ['meanAbsoluteError', 'linear', waves([9, 3]), { metrics: ['mse', 'mae'] }],
         ['hinge', 'tanh', bits.mul(2).sub(1), { metrics: [] }],
         ['binaryCrossentropy', 'sigmoid', bits],
         ['categoricalCrossentropy', 'softmax', hot],
