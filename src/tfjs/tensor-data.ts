@@ -69,6 +69,6 @@ export function updateVariable(
   update: (weights: Float32Array, state: Float32Array[]) => void,
 ): void {
   const wasm = wasmBackend();
-  for (const part of state) if (wasm?.refCount(part.dataId) !== 1) assignCopy(part);
+  for (const part of state) if (part.dtype !== 'float32' || wasm?.refCount(part.dataId) !== 1) assignCopy(part);
   assignCopy(variable, (weights) => update(weights, state.map(valuesOf)));
 }
