@@ -48,7 +48,8 @@ export class LossProbe {
   complete<Result>(work: Work<Result>): Result | undefined {
     const before = this.x;
     const bystanders = Object.values(tf.engine().registeredVariables).filter(({ trainable }) => !trainable);
-    const saved = bystanders.map((variable) => variable.clone());
+    // A reshape shares the data, where a clone on wasm copies it.
+    const saved = bystanders.map((variable) => tf.reshape(variable, variable.shape));
     try {
       let next = work.next();
       while (!next.done) {
