@@ -78,9 +78,9 @@ describe('Pca', () => {
 });
 
 describe('stored transforms', () => {
-  for (const [Transform, file, expected] of [
-    [Scaler, 'scaler-v1.json', [0.5, -1.8]],
-    [Pca, 'pca-v1.json', [5]],
+  for (const [Transform, file, expected, key] of [
+    [Scaler, 'scaler-v1.json', [0.5, -1.8], 'center'],
+    [Pca, 'pca-v1.json', [5], 'mean'],
   ]) {
     it(`${Transform.name} reads and writes version 1, and refuses a newer or damaged one`, () => {
       const stored = JSON.parse(fixture(file));
@@ -88,7 +88,7 @@ describe('stored transforms', () => {
       expectClose(transform.transform([[4, 6]]), expected, FLOAT64);
       expect(JSON.parse(JSON.stringify(transform))).to.eql(stored);
       expect(() => Transform.fromJSON({ ...stored, version: 2 })).to.throw(/upgrade ketflow/);
-      expect(() => Transform.fromJSON({ ...stored, center: [1], mean: [1] })).to.throw(/must have 1 number, got 2/);
+      expect(() => Transform.fromJSON({ ...stored, [key]: [1] })).to.throw(/must have 1 number, got 2/);
     });
   }
 });

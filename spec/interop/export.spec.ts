@@ -10,7 +10,20 @@ import { expectClose } from '../support/assertions.js';
 import { holds } from '../support/random-circuits.js';
 import { eachGate, expectSameUpToPhase, PRECISION, randomBound, randomCircuits } from './unitaries.js';
 
-const QuantumCircuit = createRequire(import.meta.url)('quantum-circuit');
+/** Its parser's modules import each other in a circle, which Node warns of. */
+function quietly(name) {
+  const { emitWarning } = process;
+  process.emitWarning = (warning, ...rest) => {
+    if (!`${warning}`.includes('circular dependency')) emitWarning(warning, ...rest);
+  };
+  try {
+    return createRequire(import.meta.url)(name);
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+const QuantumCircuit = quietly('quantum-circuit');
 const ROUND_TRIPS = {
   'OpenQASM 2': (circuit) => fromQasm(toQasm(circuit, { version: 2 })),
   'OpenQASM 3': (circuit) => fromQasm(toQasm(circuit, { version: 3 })),

@@ -6,6 +6,7 @@ import { matrixOf } from '#internal/src/support/complex.js';
 import { expectSame, i, turn } from '../circuit/matrices.js';
 import { expectClose, FLOAT64 } from '../support/assertions.js';
 import { holds } from '../support/random-circuits.js';
+import { warningsOf } from '../support/warnings.js';
 import { expectFault, givesCircuitOrLocatedError, mutationsOf, PRECISION } from './unitaries.js';
 
 const { PI } = Math;
@@ -164,11 +165,14 @@ describe('fromQasm, version 3', () => {
     ).to.deep.equal({ ch: 4, barrier: 2 });
   });
 
-  it('takes principal fractional powers', () => {
+  it('takes principal fractional powers', async () => {
     expectSame(three('qubit q; pow(0.5) @ x q;'), new Circuit(1).sx(0), PRECISION);
-    expectSame(three('qubit q; pow(1/4) @ z q;'), new Circuit(1).t(0), PRECISION);
     const gate = 'gate g a, b { u(1, 2, 3) a; cx a, b; } qubit[3] q;';
-    expectSame(three(`${gate} pow(1/3) @ g q[2], q[0];`).repeat(3), three(`${gate} g q[2], q[0];`), PRECISION);
+    const heard = await warningsOf(() => {
+      expectSame(three('qubit q; pow(1/4) @ z q;'), new Circuit(1).t(0), PRECISION);
+      expectSame(three(`${gate} pow(1/3) @ g q[2], q[0];`).repeat(3), three(`${gate} g q[2], q[0];`), PRECISION);
+    });
+    expect(heard.join()).to.include('a quotient of integers');
     expectSame(three('input float t; qubit q; pow(0.5) @ rx(t) q;').bind({ t: 1 }), new Circuit(1).rx(0.5, 0));
   });
 

@@ -52,7 +52,10 @@ function byDefinition(image, kernel, { kernelSize, strides, dilationRate, groups
 }
 
 describe('convolutions', () => {
-  const image = tf.randomNormal([1, ...SIZE, CHANNELS], 0, 1, 'float32', 1);
+  let image;
+  before(() => {
+    image = tf.randomNormal([1, ...SIZE, CHANNELS], 0, 1, 'float32', 1);
+  });
 
   it('follow the definition with any padding, stride, dilation and groups', () => {
     const property = fc.property(windows, (window) =>
