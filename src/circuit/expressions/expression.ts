@@ -92,6 +92,20 @@ export class Expression {
     return call('sqrt', this);
   }
 
+  tanh(): Expression {
+    return call('tanh', this);
+  }
+
+  /** 1 / (1 + e^−x) */
+  sigmoid(): Expression {
+    return call('sigmoid', this);
+  }
+
+  /** Its slope at 0 is 0, as that of `tf.abs` is. */
+  abs(): Expression {
+    return call('abs', this);
+  }
+
   /** The formula, such as `x[0]*x[1] + 0.5`. A very long one is cut short. */
   toString(): string {
     return expressionText(this);

@@ -34,8 +34,12 @@ export const FUNCTIONS = {
   exp: unary(Math.exp, (_a, _b, y) => y),
   log: unary(Math.log, (a) => 1 / a),
   sqrt: unary(Math.sqrt, (_a, _b, y) => 0.5 / y),
-  // Only lowering uses these, so no circuit holds them.
+  // Slopes that are computed from the result, as 1 − y², round to 0 long before they are.
+  tanh: unary(Math.tanh, (a) => Math.cosh(a) ** -2),
+  sigmoid: unary((a) => 1 / (1 + Math.exp(-a)), (a) => (2 * Math.cosh(a / 2)) ** -2),
+  abs: unary(Math.abs, Math.sign),
   held: { arity: 1, value: (a: number) => a, slopes: [] },
+  // Only lowering uses these, so no circuit holds them.
   peak: binary((a, b) => Math.max(Math.abs(a), Math.abs(b))),
   below: binary((a, b) => Number(a < b)),
 } as const satisfies Record<string, MathFunction>;

@@ -31,6 +31,8 @@ export abstract class GateMethods {
   declare u1: (lambda: Scalar, qubit: number) => this;
   /** U(π/2, φ, λ) */
   declare u2: (phi: Scalar, lambda: Scalar, qubit: number) => this;
+  /** RZ(φ), then RY(θ), then RZ(ω): PennyLane's Rot. */
+  declare rot: (phi: Scalar, theta: Scalar, omega: Scalar, qubit: number) => this;
   /** Multiplies the state by e^iγ. */
   declare globalPhase: (gamma: Scalar) => this;
   declare cx: (control: number, target: number) => this;

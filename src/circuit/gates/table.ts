@@ -103,6 +103,11 @@ const ONE_QUBIT = {
     steps: uSteps(radians(PI / 2), angle(0), angle(1)),
     inverse: undoneBy('u', (phi, lambda) => [PI / 2, lambda, phi].map(negated)),
   }),
+  rot: record('Rot', 1, 3, {
+    matrix: (phi, theta, omega) => uMatrix(theta, omega, phi, -(phi + omega) / 2),
+    steps: (qubits) => [...'ZYZ'].map((axis, index) => rotation(axis, angle(index), qubits)),
+    inverse: undoneBy('rot', (phi, theta, omega) => [omega, theta, phi].map(negated)),
+  }),
 };
 
 const swap = fixed('SWAP', fsimRows(0, 1, 1), ([a, b]) => conjugated([not(a, b)], not(b, a)));

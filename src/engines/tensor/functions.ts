@@ -37,6 +37,7 @@ const call = (name: FunctionName, a: tf.Tensor, b = a): tf.Tensor => applied(nam
 const square = (a: tf.Tensor): tf.Tensor => call('mul', a, a);
 const reciprocal = (a: tf.Tensor): tf.Tensor => call('div', tf.onesLike(a), a);
 const arcsinSlope = (a: tf.Tensor): tf.Tensor => reciprocal(call('sqrt', call('mul', tf.sub(1, a), tf.add(1, a))));
+const sigmoidSlope = (a: tf.Tensor): tf.Tensor => call('mul', call('sigmoid', a), call('sigmoid', tf.neg(a)));
 const peak: Formula = (a, b) => tf.maximum(tf.abs(a), tf.abs(b));
 
 /** a / (a² + b²), with no square that could leave the range of float32. */
@@ -64,6 +65,9 @@ const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: 
   exp: [tf.exp, (a) => call('exp', a)],
   log: [tf.log, reciprocal],
   sqrt: [tf.sqrt, (a) => tf.mul(0.5, reciprocal(call('sqrt', a)))],
+  tanh: [tf.tanh, (a) => tf.mul(4, sigmoidSlope(tf.mul(2, a)))],
+  sigmoid: [tf.sigmoid, sigmoidSlope],
+  abs: [tf.abs, (a) => tf.sub(call('below', tf.zerosLike(a), a), call('below', a, tf.zerosLike(a)))],
   held: [tf.clone],
   peak: [peak],
   below: [(a, b) => tf.cast(tf.less(a, b), 'float32')],

@@ -59,6 +59,11 @@ export function formulaWriter(
         `${who}: OpenQASM cannot compute the angles of an amplitude embedding; bind its values first`,
       );
     if (node.name === 'neg') return { text: `-${within(a, ATOM)}`, binding: PRODUCT };
+    // OpenQASM lacks these functions, and has no gradients to stop.
+    if (node.name === 'tanh') return { text: `1 - 2/(1 + exp(2*${within(a, ATOM)}))`, binding: SUM };
+    if (node.name === 'sigmoid') return { text: `1/(1 + exp(-${within(a, ATOM)}))`, binding: PRODUCT };
+    if (node.name === 'abs') return { text: `sqrt(${within(a, ATOM)}**2)`, binding: ATOM };
+    if (node.name === 'held') return { text: within(a, ATOM), binding: ATOM };
     const infix = INFIX[node.name];
     if (!infix) return { text: `${node.name}(${within(a, 0)})`, binding: ATOM };
     const [sign, binding] = infix;

@@ -21,6 +21,9 @@ const FUNCTIONS: Readonly<Record<FunctionName, readonly [value: string, ...slope
   exp: ['exp(a)', 'y'],
   log: ['logarithm(a)', '1.0 / a'],
   sqrt: ['root(a)', '0.5 / y'],
+  tanh: ['hyperbolicTangent(a)', '4.0 * logistic(2.0 * a) * logistic(-2.0 * a)'],
+  sigmoid: ['logistic(a)', 'y * logistic(-a)'],
+  abs: ['abs(a)', 'sign(a)'],
   held: ['a'],
   peak: ['max(abs(a), abs(b))'],
   below: ['f32(a < b)'],
@@ -69,6 +72,18 @@ const MATHEMATICS = /* wgsl */ `
   fn root(x: f32) -> f32 { return select(sqrt(x), nan(), x < 0.0); }
   fn logarithm(x: f32) -> f32 { return select(select(log(x), -1.0 / abs(x), x == 0.0), nan(), x < 0.0); }
   fn cathetus(x: f32) -> f32 { return root((1.0 - x) * (1.0 + x)); }
+
+  fn logistic(x: f32) -> f32 {
+    let small = exp(-min(abs(x), 200.0));
+    return select(select(1.0, small, x < 0.0) / (1.0 + small), nan(), isNan(x));
+  }
+
+  // WGSL's own may overflow for a large x, and lose the digits of a small one.
+  fn hyperbolicTangent(x: f32) -> f32 {
+    let s = x * x;
+    if (abs(x) < 0.25) { return x / (1.0 + s / (3.0 + s / (5.0 + s / 7.0))); }
+    return logistic(2.0 * x) - logistic(-2.0 * x);
+  }
 
   // v / |v|², with no square that could leave float32's range.
   fn inverted(v: vec2f) -> vec2f {
