@@ -4,7 +4,7 @@ import { Circuit, checkCircuit } from '../src/circuit/circuit.js';
 import type { ParameterArray } from '../src/circuit/expressions/expression.js';
 import { obstacleTo } from '../src/engines/choice.js';
 import { type Frequencies, weightFrequencies } from '../src/gradients/frequencies.js';
-import { expval, type Measurement, readMeasurement } from '../src/operators/measurement.js';
+import { expval, isOfFirstFormat, type Measurement, readMeasurement } from '../src/operators/measurement.js';
 import { QNODE_OPTIONS, type QNodeOptions } from '../src/qnode/options.js';
 import { createQNode, type QNode } from '../src/qnode/qnode.js';
 import { Query } from '../src/qnode/query.js';
@@ -18,7 +18,7 @@ import { planWeights, WEIGHT_OPTIONS, type WeightArgs, type WeightPlan } from '.
 import { LAYER_OPTIONS, type LayerArgs, storedForm, verbatim } from './weight-options.js';
 
 const WHO = 'quantum';
-const STAMP = { format: 'ketflow-quantum-layer', version: 1 };
+const STAMP = { format: 'ketflow-quantum-layer', version: 2 };
 
 export interface QuantumLayerArgs extends LayerArgs, QNodeOptions, WeightArgs {
   circuit: Circuit;
@@ -162,6 +162,7 @@ export class QuantumLayer extends Layer {
     const starts = this.#plans.flatMap(({ array, start }) => (start ? [[array.name, [...start]]] : []));
     const definition = {
       ...STAMP,
+      version: isOfFirstFormat(this.measurement) ? 1 : 2,
       circuit: this.#circuit,
       measurement: this.measurement,
       inputs,

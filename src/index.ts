@@ -13,7 +13,7 @@ export type { Engine } from './engines/choice.js';
 export { ComplexTensor } from './engines/tensor/complex-tensor.js';
 export type { Mitigation } from './mitigation/extrapolation.js';
 export { correctReadout, type Distribution } from './mitigation/readout.js';
-export { expval, type Measurement, probs, state, variance } from './operators/measurement.js';
+export { densityMatrix, expval, type Measurement, probs, state, variance } from './operators/measurement.js';
 export { hermitian, type Observable } from './operators/observable.js';
 export { PauliSum, type PauliSumJson, pauli } from './operators/pauli-sum.js';
 export { type CheckGradientsOptions, checkGradients, type GradientCheck } from './qnode/check-gradients.js';

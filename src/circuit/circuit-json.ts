@@ -22,7 +22,7 @@ import {
   MOST_NESTED_BRANCHES,
 } from './validate.js';
 
-const STAMP = { format: 'ketflow-circuit', version: 1 };
+const STAMP = { format: 'ketflow-circuit', version: 2 };
 
 export interface CircuitJson extends Stamp, ExpressionsJson {
   readonly qubits: number;
@@ -57,6 +57,7 @@ function writeOperation(operation: Operation, write: WriteScalar): Record<string
         prepare: operation.amplitudes.map(write),
         qubits: [...operation.qubits],
         normalize: operation.normalize,
+        ...(operation.form !== 'real' && { form: operation.form }),
       };
     case 'channel': {
       const { channel, strengths, qubits } = operation;
@@ -85,7 +86,9 @@ export function writeCircuit(
 ): CircuitJson {
   const { json, write } = writeExpressions(operations.flatMap(scalarsOf));
   const written = operations.map((operation) => writeOperation(operation, write));
-  return { ...STAMP, qubits, ...(registers.length > 0 && { registers }), ...json, operations: written };
+  // A file that holds nothing of version 2 opens in every release.
+  const version = written.some((operation) => 'form' in operation) ? 2 : 1;
+  return { ...STAMP, version, qubits, ...(registers.length > 0 && { registers }), ...json, operations: written };
 }
 
 function readRows(who: string, stored: unknown, qubitCount: number): Complex[][] {
@@ -131,8 +134,10 @@ function readOperation(who: string, record: Record<string, unknown>, context: Co
   const { width, registers, read } = context;
   const { qubits, angles = [], controls = [] } = record;
   const scalars = (what: string, list: unknown): Scalar[] => checkList(who, what, list).map(read);
-  if ('prepare' in record)
-    return checkedPrepare(who, width, scalars('the amplitudes', record.prepare), qubits, record.normalize);
+  if ('prepare' in record) {
+    const form = checkChoice(who, 'the form', record.form ?? 'real', ['real', 'complex', 'mixed']);
+    return checkedPrepare(who, width, scalars('the amplitudes', record.prepare), qubits, record.normalize, form);
+  }
   if ('channel' in record)
     return checkedChannel(who, width, readChannel(who, record), scalars('the strengths', record.strengths), qubits);
   if ('reset' in record) return { kind: 'reset', qubits: checkQubits(who, [record.reset], width) };

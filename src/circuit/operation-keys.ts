@@ -7,7 +7,7 @@ const CHANNEL_KEYS = ['channel', 'strengths', 'qubits'];
 
 /** By the key that tells the kind, in the order in which they are looked for. */
 const KEYS_BY_KIND: Readonly<Record<string, readonly string[]>> = {
-  prepare: ['prepare', 'qubits', 'normalize'],
+  prepare: ['prepare', 'qubits', 'normalize', 'form'],
   channel: CHANNEL_KEYS,
   reset: ['reset'],
   barrier: ['barrier'],

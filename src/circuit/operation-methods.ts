@@ -1,4 +1,4 @@
-import { checkOptions, isList, plural } from '../support/checks.js';
+import { checkBoolean, checkOptions, isList, plural } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import type { MatrixLike } from '../support/read-matrix.js';
 import { times } from './expressions/algebra.js';
@@ -6,6 +6,7 @@ import { checkScalar, ParameterArray, type Scalar } from './expressions/expressi
 import { type Gate, pauliRotationGate } from './gates/builders.js';
 import { GateMethods } from './gates/methods.js';
 import { GATES, type GateName } from './gates/table.js';
+import { complexAmplitudes, type GivenState, isWrittenComplex, matrixParts, stateLists } from './given-state.js';
 import type { Operation } from './operation.js';
 import { parsePauliWord } from './pauli-word.js';
 import { checkQubits } from './qubits.js';
@@ -65,14 +66,31 @@ export abstract class OperationMethods extends GateMethods {
     return this.#addGate('unitary', checkedUnitary('unitary', matrix, length, label), [], qubits, controls);
   }
 
-  /** Puts qubits that nothing has used yet in the state with these real amplitudes. */
+  /**
+   * Puts qubits that nothing has used yet in the state with these amplitudes, which are real unless `complex` is set or they are written as `{ re, im }`.
+   * With `mixed`, the state is a density matrix.
+   *
+   * @example
+   * new Circuit(2).prepare(input('psi', [2, 2]), [0], { complex: true }).prepare([[0.9, 0], [0, 0.1]], [1], { mixed: true });
+   */
   prepare(
-    amplitudes: ArrayLike<Scalar> | ParameterArray,
+    state: GivenState,
     qubits: readonly number[] = range(this.qubits),
-    options: { normalize?: boolean } = {},
+    options: { normalize?: boolean; complex?: boolean; mixed?: boolean } = {},
   ): this {
-    const { normalize = false } = checkOptions('prepare', options, ['normalize']);
-    return this.add('prepare', [checkedPrepare('prepare', this.qubits, amplitudes, qubits, normalize)]);
+    const who = 'prepare';
+    const {
+      normalize = false,
+      complex = isWrittenComplex(state),
+      mixed = false,
+    } = checkOptions(who, options, ['normalize', 'complex', 'mixed']);
+    checkBoolean(who, 'complex', complex);
+    const [form, parts] = checkBoolean(who, 'mixed', mixed)
+      ? (['mixed', matrixParts(who, stateLists(who, 'the state', state))] as const)
+      : complex
+        ? (['complex', complexAmplitudes(who, state)] as const)
+        : (['real', state] as const);
+    return this.add(who, [checkedPrepare(who, this.qubits, parts, qubits, normalize, form)]);
   }
 
   /**

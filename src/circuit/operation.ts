@@ -21,9 +21,11 @@ export interface GateOperation {
 /** Amplitude embedding. No earlier operation touches its qubits, so an engine can load it with the start state. */
 export interface PrepareOperation {
   readonly kind: 'prepare';
-  /** One real amplitude for each basis state of the qubits, with `qubits[0]` as the least significant bit. */
+  /** A real number or (re, im) for each basis state of the qubits, or (re, im) for each entry of a density matrix, row after row. */
+  readonly form: 'real' | 'complex' | 'mixed';
+  /** `qubits[0]` is the least significant bit of an index. */
   readonly amplitudes: readonly Scalar[];
-  /** Whether to divide them by their norm. Otherwise that norm must already be 1. */
+  /** Whether to divide them by their norm, or a matrix by its trace. Otherwise that must already be 1. */
   readonly normalize: boolean;
   readonly qubits: readonly number[];
 }
@@ -65,6 +67,11 @@ export function normFault(norm: number, normalize: boolean): string | undefined 
   if (!Number.isFinite(norm)) return `the amplitudes have norm ${norm}, which must be finite`;
   if (normalize || Math.abs(norm ** 2 - 1) <= NORM_TOLERANCE) return undefined;
   return `the amplitudes have norm ${norm}, not 1; normalise them or pass normalize: true`;
+}
+
+/** Whether it needs a density matrix, measurements and resets aside. */
+export function isMixing(operation: Operation): boolean {
+  return operation.kind === 'channel' || (operation.kind === 'prepare' && operation.form === 'mixed');
 }
 
 export function bothBranches({ operations, otherwise }: BranchOperation): Operation[] {

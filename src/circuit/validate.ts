@@ -3,6 +3,7 @@ import { checkBoolean, checkInteger, checkList, checkText, describe, plural } fr
 import type { ComplexMatrix } from '../support/complex.js';
 import { adjointOf, matrixProduct } from '../support/linear-algebra/dense.js';
 import { type MatrixLike, readMatrix } from '../support/read-matrix.js';
+import { densityFault } from './density-fault.js';
 import { checkScalar, ParameterArray, type Scalar } from './expressions/expression.js';
 import { type Gate, unitaryGate } from './gates/builders.js';
 import { GATES, type GateName } from './gates/table.js';
@@ -78,12 +79,14 @@ export function checkedUnitary(who: string, value: MatrixLike, qubitCount: numbe
   return unitaryGate(matrix, text);
 }
 
+/** `amplitudes` are laid out as the `form` says. */
 export function checkedPrepare(
   who: string,
   width: number,
   amplitudes: unknown,
   qubits: unknown,
   normalize: unknown,
+  form: PrepareOperation['form'] = 'real',
 ): PrepareOperation {
   const targets = checkQubits(who, qubits, width);
   checkInteger(who, 'the number of qubits', targets.length, { min: 1, max: MOST_PREPARED_QUBITS });
@@ -91,13 +94,16 @@ export function checkedPrepare(
     amplitudes instanceof ParameterArray
       ? amplitudes.elements()
       : checkList(who, 'the amplitudes', amplitudes).map((amplitude) => checkScalar(who, 'an amplitude', amplitude));
-  if (scalars.length !== 2 ** targets.length) {
+  const count = form === 'real' ? scalars.length : scalars.length / 2;
+  const [found, noun] = form === 'mixed' ? [Math.sqrt(count), 'rows'] : [count, 'amplitudes'];
+  if (found !== 2 ** targets.length) {
     throw new RangeError(
-      `${who}: a state of ${plural(targets.length, 'qubit')} needs ${2 ** targets.length} amplitudes, got ${scalars.length}`,
+      `${who}: a state of ${plural(targets.length, 'qubit')} needs ${2 ** targets.length} ${noun}, got ${found}`,
     );
   }
   const operation = {
     kind: 'prepare',
+    form,
     amplitudes: scalars,
     qubits: targets,
     normalize: checkBoolean(who, 'normalize', normalize),
@@ -107,12 +113,15 @@ export function checkedPrepare(
 }
 
 /** Amplitudes that are all numbers can be checked at once. Others are when their values are known. */
-export function checkFixedNorm(who: string, { amplitudes, normalize }: PrepareOperation): void {
+export function checkFixedNorm(who: string, { amplitudes, normalize, form }: PrepareOperation): void {
   if (!amplitudes.every((amplitude: Scalar) => typeof amplitude === 'number')) return;
-  const fault = normFault(
-    amplitudes.reduce((norm, amplitude) => Math.hypot(norm, amplitude), 0),
-    normalize,
-  );
+  const fault =
+    form === 'mixed'
+      ? densityFault(amplitudes, normalize)
+      : normFault(
+          amplitudes.reduce((norm, amplitude) => Math.hypot(norm, amplitude), 0),
+          normalize,
+        );
   if (fault) throw new RangeError(`${who}: ${fault}`);
 }
 

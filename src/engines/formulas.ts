@@ -50,7 +50,7 @@ export class Formulas {
       values.every(({ shared }) => shared) ? '' : ` for sample ${firstRow + row}`;
     for (const { subject, columns, fault } of this.lowered.checks) {
       for (let row = 0; row < rows; row++) {
-        const found = fault(...columns.map((column) => trace.at(row, column)));
+        const found = fault(columns.map((column) => trace.at(row, column)));
         if (found) throw new RangeError(`${this.who}: in ${subject}${where(row)}, ${found}`);
       }
     }

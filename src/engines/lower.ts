@@ -1,21 +1,18 @@
 import { conditioned, matrixSum, scaledMatrix } from '../circuit/channels/builders.js';
 import type { Circuit } from '../circuit/circuit.js';
 import { type ConditionalChannel, deferred, type Misreading } from '../circuit/deferred.js';
-import { peakOf, sumOf, times } from '../circuit/expressions/algebra.js';
 import { compute, type Scalar } from '../circuit/expressions/expression.js';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
 import { type EmbeddingValues, withSmoothEmbeddings } from '../circuit/gates/smooth-embedding.js';
 import { radians, reducedAngle, type Step, withControls } from '../circuit/gates/steps.js';
-import { type GateOperation, NORM_TOLERANCE, normFault, type PrepareOperation } from '../circuit/operation.js';
-import { plural } from '../support/checks.js';
+import { type GateOperation, isMixing, normFault, type PrepareOperation } from '../circuit/operation.js';
 import { range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 import { type ChannelStep, type Instruction, type Load, type Routine, subjectOf } from './routine.js';
+import { startColumns } from './start-columns.js';
 
 /** Plans hold an amplitude's index in 31 bits. */
 const MOST_INDEX_BITS = 30;
-/** About what one amplitude of an embedding takes as an expression on a worksheet. */
-const EMBEDDED_AMPLITUDE_BYTES = 256;
 
 const PARTIAL_GRADIENT =
   'an amplitude embedding that is inverted, or on used qubits, has two neighbouring amplitudes at or near 0. Their gradient holds for ' +
@@ -31,7 +28,7 @@ export interface ValueCheck {
   readonly columns: readonly number[];
   /** The same check as formulas that must not be negative. Without them, a fault makes some column NaN. */
   readonly margins?: readonly Scalar[];
-  fault(...values: number[]): string | undefined;
+  fault(values: readonly number[]): string | undefined;
   /** What a gradient warns of where the first column is not 0. */
   readonly caveat?: string;
 }
@@ -78,7 +75,7 @@ class Lowering {
       this.check(
         `${channel.name}(${strengths.join(', ')})`,
         strengths,
-        (...values) => {
+        (values) => {
           const fault = channel.fault(...values);
           return fault && `${fault}; to keep a trained strength within 0 and 1, write it as w.sin().pow(2)`;
         },
@@ -104,7 +101,7 @@ class Lowering {
   }
 
   watch({ unit, isPartial }: EmbeddingValues): void {
-    this.check('the amplitude embedding', [unit], (value) => normFault(value, true), {
+    this.check('the amplitude embedding', [unit], ([value]) => normFault(value, true), {
       margins: [compute('sub', compute('below', 0, unit), 1)],
     });
     this.warnWhere(isPartial, PARTIAL_GRADIENT);
@@ -136,37 +133,12 @@ class Lowering {
     }
   }
 
-  /** All embeddings together, with the first one's qubits least significant. */
   load(who: string, embeddings: readonly PrepareOperation[], mixed: boolean): Load {
-    const qubits = embeddings.flatMap((embedding) => embedding.qubits);
-    checkMemory(
-      who,
-      `amplitude embedding on ${plural(qubits.length, 'qubit')}`,
-      EMBEDDED_AMPLITUDE_BYTES * 2 ** qubits.length,
-    );
-    const joint = embeddings.map((embedding) => this.amplitudes(embedding)).reduce(outerProduct);
+    const { columns, checks, complex } = startColumns(who, embeddings, mixed);
+    for (const { subject, values, fault, margins } of checks) this.check(subject, values, fault, { margins });
     const column = this.columns.length;
-    for (const amplitude of joint) this.columns.push(amplitude);
-    return { qubits, column, complex: false, outer: mixed };
-  }
-
-  private amplitudes({ amplitudes, normalize }: PrepareOperation): Scalar[] {
-    // Dividing by the largest keeps the squares of tiny and huge amplitudes within a float's range.
-    const unit = normalize ? peakOf(amplitudes) : 1;
-    const scaled = unit === 1 ? amplitudes : amplitudes.map((one) => (one === 0 ? 0 : compute('div', one, unit)));
-    const squares = sumOf(scaled.map((amplitude) => times(amplitude, amplitude)));
-    this.check(
-      'the amplitude embedding',
-      [unit, squares],
-      (factor, sum) => normFault(factor && factor * Math.sqrt(sum), normalize),
-      {
-        margins: normalize
-          ? []
-          : [compute('sub', 1 + NORM_TOLERANCE, squares), compute('sub', squares, 1 - NORM_TOLERANCE)],
-      },
-    );
-    const scale = normalize ? compute('div', 1, compute('sqrt', squares)) : 1;
-    return scaled.map((amplitude) => times(amplitude, scale));
+    for (const part of columns) this.columns.push(part);
+    return { qubits: embeddings.flatMap(({ qubits }) => qubits), column, complex, outer: mixed && !complex };
   }
 
   private check(
@@ -183,10 +155,6 @@ class Lowering {
   }
 }
 
-function outerProduct(low: readonly Scalar[], high: readonly Scalar[]): Scalar[] {
-  return high.flatMap((factor) => low.map((amplitude) => times(factor, amplitude)));
-}
-
 /** A state past the memory limit is refused before any work. `mixed` asks for a density matrix even without channels. */
 export function lower(
   who: string,
@@ -194,7 +162,7 @@ export function lower(
   options: { bytesPerAmplitude?: number; mixed?: boolean; noise?: Misreading },
 ): Lowered {
   const { qubits, operations } = deferred(circuit, options.noise);
-  const mixed = options.mixed || operations.some(({ kind }) => kind === 'channel');
+  const mixed = options.mixed || operations.some(isMixing);
   if (options.bytesPerAmplitude) checkStateSize(who, { qubits, mixed }, options.bytesPerAmplitude);
   const lowering = new Lowering();
   const smooth = withSmoothEmbeddings(operations, qubits);

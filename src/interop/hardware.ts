@@ -4,7 +4,7 @@ import { splitLastMeasurements } from '../circuit/collapse.js';
 import type { Values } from '../circuit/expressions/values.js';
 import { factorsOf, type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
 import { qubitWiseGroups } from '../operators/groups.js';
-import { checkMeasurement, type Measurement } from '../operators/measurement.js';
+import { checkMeasurement, checkSampled, type Measurement } from '../operators/measurement.js';
 import { Combined } from '../qnode/combine.js';
 import { readoutOf } from '../qnode/readout.js';
 import { boundCircuit } from '../simulators/state.js';
@@ -55,6 +55,7 @@ function measuredIn(basis: PauliWord, circuit: Circuit): Circuit {
 
 export function hardwareRun(who: string, circuit: Circuit, given: Measurement, values: Values): HardwareRun {
   const checked = checkMeasurement(who, given, checkCircuit(who, circuit).qubits);
+  checkSampled(who, checked);
   const measurement =
     'observables' in checked
       ? { ...checked, observables: checked.observables.map((sum) => sum.bound(who, values)) }

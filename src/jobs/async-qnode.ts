@@ -6,7 +6,13 @@ import { type Numbers, readNumbers, type Values } from '../circuit/expressions/v
 import { Worksheet } from '../circuit/expressions/worksheet.js';
 import { rowLists } from '../circuit/samples.js';
 import { checkShots } from '../engines/sampling.js';
-import { checkMeasurement, type Measurement, measurementArrays, measurementShape } from '../operators/measurement.js';
+import {
+  checkMeasurement,
+  checkSampled,
+  type Measurement,
+  measurementArrays,
+  measurementShape,
+} from '../operators/measurement.js';
 import { type Bindings, bindValues, numbersOf } from '../qnode/bindings.js';
 import { Combined } from '../qnode/combine.js';
 import { isDifferentiable } from '../qnode/query.js';
@@ -50,6 +56,7 @@ export class AsyncQNode {
       circuitsPerJob = 1,
     } = checkOptions(WHO, options, ['backend', 'timeout', 'queueTimeout', 'shots', 'seed', 'noise', 'circuitsPerJob']);
     checkMeasurement(WHO, measurement, checkCircuit(WHO, circuit).qubits);
+    checkSampled(WHO, measurement);
     if (backend !== undefined) checkBackend(WHO, backend);
     if (shots !== undefined) checkShots(WHO, shots);
     checkNoise(WHO, noise);

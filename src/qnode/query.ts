@@ -5,7 +5,13 @@ import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { Formulas } from '../engines/formulas.js';
 import { lower } from '../engines/lower.js';
 import { extended, type Routine } from '../engines/routine.js';
-import { checkMeasurement, type Measurement, measurementArrays, measurementShape } from '../operators/measurement.js';
+import {
+  checkMeasurement,
+  checkSampled,
+  type Measurement,
+  measurementArrays,
+  measurementShape,
+} from '../operators/measurement.js';
 import { type Readout, readoutOf } from './readout.js';
 
 const FLOAT32_AMPLITUDE_BYTES = 8;
@@ -45,6 +51,7 @@ export class Query {
     } = {},
   ) {
     checkMeasurement(who, measurement, checkCircuit(who, ideal).qubits);
+    if (options.shots !== undefined) checkSampled(who, measurement);
     const noise = checkNoise(who, options.noise);
     const circuit = noise?.apply(ideal) ?? ideal;
     const {
@@ -57,7 +64,7 @@ export class Query {
     });
     if (measurement.kind === 'state' && (routine.mixed || routine.qubits > circuit.qubits)) {
       throw new Error(
-        `${who}: state() needs a pure state, and noise, resets or measurements make this one mixed; measure probs() or expval()`,
+        `${who}: state() needs a pure state, and noise, resets, measurements or its start make this one mixed; measure densityMatrix(), probs() or expval()`,
       );
     }
     const columns = [...angles];

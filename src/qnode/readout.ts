@@ -1,13 +1,15 @@
 import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Scalar } from '../circuit/expressions/expression.js';
-import { factorsOf, type PauliWord, pauliWordText } from '../circuit/pauli-word.js';
+import { factorsOf, type PauliWord, pauliWordText, wordOf } from '../circuit/pauli-word.js';
 import type { Read } from '../engines/routine.js';
 import { misread } from '../engines/sampling.js';
+import { entriesOf } from '../operators/matrices.js';
 import type { Measurement } from '../operators/measurement.js';
 import { PauliSum, pauli } from '../operators/pauli-sum.js';
 import { termProducts } from '../operators/terms.js';
+import { parity } from '../support/bits.js';
 import { plural } from '../support/checks.js';
-import { range } from '../support/lists.js';
+import { joined, range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 
 const SUMMAND_BYTES = 256;
@@ -118,6 +120,27 @@ function combine(
   return { read, combination: { outputs: observables.length, variance, summands } };
 }
 
+/** A density matrix of k qubits is the sum of all Pauli words on them, each times its expectation, over 2ᵏ. */
+function tomography(qubits: readonly number[]): Readout {
+  const size = 2 ** qubits.length;
+  checkMemory('densityMatrix', `a density matrix of ${plural(qubits.length, 'qubit')}`, SUMMAND_BYTES * size ** 3);
+  const wordsOn = (own: readonly number[]): PauliWord[] =>
+    range(size ** 2).map((index) => wordOf(own.map((qubit, place) => [qubit, 'IXYZ'[(index >> (2 * place)) & 3]])));
+  const summands = joined([...wordsOn(range(qubits.length)).entries()], ([index, word]) => {
+    const { flip, sign, entry } = entriesOf({ word, re: 1 / size, im: 0 });
+    return range(size).map((row) => ({
+      sum: 2 * (row * size + (row ^ flip)) + Number(entry.re === 0),
+      reading: index > 0 ? index - 1 : undefined,
+      factor: (entry.re + entry.im) * (1 - 2 * parity(row & sign)),
+      column: undefined,
+    }));
+  });
+  return {
+    read: { kind: 'expectations', words: wordsOn(qubits).slice(1) },
+    combination: { outputs: 2 * size ** 2, variance: false, summands },
+  };
+}
+
 /** Symbolic coefficients are appended to `columns`. */
 export function readoutOf(measurement: Measurement, qubits: number, columns: Scalar[], noise?: NoiseModel): Readout {
   switch (measurement.kind) {
@@ -128,6 +151,8 @@ export function readoutOf(measurement: Measurement, qubits: number, columns: Sca
       const measured = measurement.qubits ?? range(qubits);
       return { read: { kind: 'probabilities', qubits: measured }, combination: confusion(measured, noise) };
     }
+    case 'densityMatrix':
+      return tomography(measurement.qubits ?? range(qubits));
     case 'state':
       return { read: { kind: 'amplitudes' } };
   }

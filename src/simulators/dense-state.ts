@@ -46,6 +46,8 @@ function readAfter(
   const widened = start && start.qubits > circuit.qubits ? circuit.remap(range(circuit.qubits), start.qubits) : circuit;
   const lowered = lower(who, widened, { bytesPerAmplitude: BYTES_PER_AMPLITUDE, mixed });
   const { routine, columns } = lowered;
+  if (routine.mixed && !mixed)
+    throw new Error(`${who}: a state vector cannot hold a mixed state; use method 'densityMatrix'`);
   if (start && routine.load)
     throw new Error(`${who}: an amplitude embedding needs qubits in |0⟩, so it cannot follow a given state`);
   const angles = tableOf(new Formulas(who, columns, lowered, []).trace([], 1), columns.length);

@@ -5,7 +5,8 @@ import { Circuit } from '../circuit/circuit.js';
 import { splitLastMeasurements } from '../circuit/collapse.js';
 import { deferred } from '../circuit/deferred.js';
 import type { Values } from '../circuit/expressions/values.js';
-import { type Operation, withinBranches } from '../circuit/operation.js';
+import type { GivenState } from '../circuit/given-state.js';
+import { isMixing, type Operation, withinBranches } from '../circuit/operation.js';
 import { checkStateSize } from '../engines/lower.js';
 import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
 import { range } from '../support/lists.js';
@@ -18,7 +19,7 @@ import { MatrixProductState } from './mps.js';
 import { isUnitary } from './operations.js';
 import { Actions } from './stabilizer/actions.js';
 import { Stabilizer } from './stabilizer/state.js';
-import { type Amplitudes, listedAmplitudes, stateOfAmplitudes } from './start-state.js';
+import { givenStart } from './start-state.js';
 import { boundCircuit, SIMULATION_METHODS, type SimulationMethod, State } from './state.js';
 import { StateVector } from './state-vector.js';
 
@@ -27,8 +28,8 @@ export interface SimulateOptions {
   values?: Values;
   /** `auto` takes an exact method that fits, and the result says which. */
   method?: SimulationMethod | 'auto';
-  /** Instead of |0…0⟩: a state, a bit string such as '01', or amplitudes of norm 1. */
-  initialState?: State | string | Amplitudes;
+  /** Instead of |0…0⟩: a state, a bit string such as '01', amplitudes of norm 1, or a density matrix. */
+  initialState?: State | string | GivenState;
   noise?: NoiseModel;
   /** For `mps`: the largest bond (64), and the share of the weight that each cut may drop (1e-24). */
   maxBond?: number;
@@ -64,6 +65,10 @@ function withEmbeddingsFirst(who: string, circuit: Circuit): Circuit {
   return circuit.withOperations(who, embeddings.concat(circuit.operations.filter(({ kind }) => kind !== 'prepare')));
 }
 
+function startsMixed({ operations }: Circuit): boolean {
+  return operations.some((operation) => operation.kind === 'prepare' && isMixing(operation));
+}
+
 export class Simulation {
   readonly circuit: Circuit;
   readonly method: SimulationMethod;
@@ -89,6 +94,8 @@ export class Simulation {
           ? circuit.remap(range(circuit.qubits), start.qubits)
           : circuit;
     this.method = asked === 'auto' ? this.choose(start, sampling) : asked;
+    if (startsMixed(circuit) && this.method !== 'densityMatrix')
+      throw new Error(`${who}: the ${this.method} method cannot prepare a mixed state; use 'densityMatrix'`);
     this.start = this.converted(start);
     const bytes = bytesText(BYTES_PER_AMPLITUDE * 2 ** circuit.qubits);
     const refusal = `${who}: a state of ${circuit.qubits} qubits needs ${bytes}, and it is too entangled for an exact MPS; ask for method 'mps' to approximate it`;
@@ -130,9 +137,7 @@ export class Simulation {
 
   private readStart(given: SimulateOptions['initialState'], qubits: number): State | undefined {
     if (given === undefined || typeof given === 'string') return undefined;
-    return given instanceof State
-      ? given
-      : stateOfAmplitudes(this.who, 'initialState', listedAmplitudes(this.who, 'initialState', given), qubits);
+    return given instanceof State ? given : givenStart(this.who, given, qubits);
   }
 
   private fromBits(bits: string, circuit: Circuit): Circuit {
@@ -156,6 +161,7 @@ export class Simulation {
     const actions = new Actions(who);
     const isClifford = (): boolean => !start && body.every((operation) => actions.canRun(operation));
     if (start && start.method !== 'stateVector') return start.method;
+    if (startsMixed(circuit)) return 'densityMatrix';
     if (sampling) {
       if (qubits > NARROW_CLIFFORD && isClifford()) return 'stabilizer';
       if (isNoisy && !isDynamic && qubits <= NARROW_NOISY && fits(2 * qubits)) return 'densityMatrix';

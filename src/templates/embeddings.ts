@@ -2,9 +2,10 @@
 import { Circuit } from '../circuit/circuit.js';
 import { sumOf, times } from '../circuit/expressions/algebra.js';
 import { compute, type Scalar } from '../circuit/expressions/expression.js';
+import { complexAmplitudes, type GivenState, isWrittenComplex } from '../circuit/given-state.js';
 import { checkedPrepare, MOST_PREPARED_QUBITS } from '../circuit/validate.js';
-import { checkInteger, checkNumber, checkOptions, describe, plural } from '../support/checks.js';
-import { range } from '../support/lists.js';
+import { checkBoolean, checkInteger, checkNumber, checkOptions, describe, plural } from '../support/checks.js';
+import { joined, range } from '../support/lists.js';
 import {
   type Features,
   type RotationName,
@@ -35,28 +36,35 @@ export function angleEmbedding(
 
 /**
  * Makes feature k the amplitude of basis state k, after padding to a power of two and normalising.
- * It must be the first thing on its qubits.
+ * With `complex`, a feature is a pair (re, im), as in the result of `state()`. It must be the first thing on its qubits.
  *
  * @example
  * amplitudeEmbedding(input('image', [7, 7])); // 6 qubits
+ * amplitudeEmbedding(input('psi', [8, 2]), { complex: true }); // 3 qubits
  */
 export function amplitudeEmbedding(
-  features: Features,
-  options: { qubits?: number; padWith?: number; normalize?: boolean } = {},
+  features: GivenState,
+  options: { qubits?: number; padWith?: number; normalize?: boolean; complex?: boolean } = {},
 ): Circuit {
   const who = 'amplitudeEmbedding';
-  const values = readFeatures(who, features);
-  const needed = Math.max(1, Math.ceil(Math.log2(values.length)));
   const {
-    qubits = needed,
     padWith = 0,
     normalize = true,
-  } = checkOptions(who, options, ['qubits', 'padWith', 'normalize']);
+    complex = isWrittenComplex(features),
+  } = checkOptions(who, options, ['qubits', 'padWith', 'normalize', 'complex']);
+  const values = checkBoolean(who, 'complex', complex)
+    ? complexAmplitudes(who, features)
+    : readFeatures(who, features as Features);
+  const count = checkInteger(who, 'the number of features', values.length / (complex ? 2 : 1), { min: 1 });
+  const needed = Math.max(1, Math.ceil(Math.log2(count)));
+  const { qubits = needed } = options;
   if (checkInteger(who, 'qubits', qubits, { min: 1, max: MOST_PREPARED_QUBITS }) < needed) {
-    throw new RangeError(`${who}: ${plural(values.length, 'feature')} need ${plural(needed, 'qubit')}, got ${qubits}`);
+    throw new RangeError(`${who}: ${plural(count, 'feature')} need ${plural(needed, 'qubit')}, got ${qubits}`);
   }
-  const padding = new Array<Scalar>(2 ** qubits - values.length).fill(checkNumber(who, 'padWith', padWith));
-  return new Circuit(qubits).add(who, [checkedPrepare(who, qubits, values.concat(padding), range(qubits), normalize)]);
+  checkNumber(who, 'padWith', padWith);
+  const padded = values.concat(joined(range(2 ** qubits - count), () => (complex ? [padWith, 0] : [padWith])));
+  const embedding = checkedPrepare(who, qubits, padded, range(qubits), normalize, complex ? 'complex' : 'real');
+  return new Circuit(qubits).add(who, [embedding]);
 }
 
 function readBits(who: string, bits: Features | string): Scalar[] {

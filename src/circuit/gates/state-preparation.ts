@@ -1,7 +1,7 @@
 import { chunked } from '../../support/lists.js';
 import { sumOf, times } from '../expressions/algebra.js';
 import { compute, type Expression, type Scalar } from '../expressions/expression.js';
-import { type GateOperation, nameOf, type Operation, type PrepareOperation } from '../operation.js';
+import { type GateOperation, gateOperation, nameOf, type Operation, type PrepareOperation } from '../operation.js';
 import { multiplexed } from './multiplexor.js';
 import { GATES } from './table.js';
 
@@ -43,12 +43,33 @@ export function rotationsFor({ amplitudes, qubits }: Pick<PrepareOperation, 'amp
   return operations;
 }
 
+/** The lengths, then RZ on each qubit for the differences of the phases under it. What is left is a global phase. */
+function withPhases(who: string, { amplitudes, qubits, form }: PrepareOperation): GateOperation[] {
+  if (form === 'mixed') throw new Error(`${who}: the circuit must be unitary, and it prepares a mixed state`);
+  // A phase has no derivative where its amplitude is 0.
+  if (!amplitudes.every((part) => typeof part === 'number'))
+    throw new Error(
+      `${who}: a complex amplitude embedding of inputs or weights cannot become gates; bind its values first`,
+    );
+  const pairs = chunked(amplitudes, 2);
+  let operations = rotationsFor({ amplitudes: pairs.map(([re, im]) => Math.hypot(re, im)), qubits });
+  let phases = pairs.map(([re, im]) => Math.atan2(im, re));
+  for (const [level, target] of qubits.entries()) {
+    const neighbours = chunked(phases, 2);
+    const angles = neighbours.map(([zero, one]) => one - zero);
+    if (angles.some((angle) => angle !== 0))
+      operations = operations.concat(multiplexed(GATES.rz, angles, qubits.slice(level + 1), target));
+    phases = neighbours.map(([zero, one]) => (zero + one) / 2);
+  }
+  return phases[0] === 0 ? operations : [...operations, gateOperation(GATES.globalPhase, phases, [])];
+}
+
 function gatesOf(who: string, operation: Operation): GateOperation[] {
   switch (operation.kind) {
     case 'gate':
       return [operation];
     case 'prepare':
-      return rotationsFor(operation);
+      return operation.form === 'real' ? rotationsFor(operation) : withPhases(who, operation);
     case 'barrier':
       return [];
     default:
