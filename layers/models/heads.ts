@@ -37,11 +37,6 @@ function accuracy({ targets, threshold }: LossRule, { values, midpoint }: Target
   return isColumn ? sameSide(predictions, 0.5, values) : sameClass(predictions, values);
 }
 
-const SHORT_NAMES = new Map<unknown, string>([
-  ['mse', 'meanSquaredError'],
-  ['mae', 'meanAbsoluteError'],
-]);
-
 /** `stock` is the function that tfjs takes `asked` for. */
 function metricFor(asked: unknown, stock: Loss, rule: LossRule): Metric {
   if (isAccuracy(asked)) return (target, predictions) => accuracy(rule, target, predictions);
@@ -56,7 +51,7 @@ function metricFor(asked: unknown, stock: Loss, rule: LossRule): Metric {
   const isSparse = asked === tf.metrics.sparseCategoricalAccuracy || asked === 'sparseCategoricalCrossentropy';
   if (isSparse && rule.targets === 'oneHot')
     return ({ values }, predictions) => stock(tf.argMax(values, -1), predictions);
-  const metric = withSmallForm(SHORT_NAMES.get(asked), stock);
+  const metric = withSmallForm(asked === 'mse' || asked === 'mae' ? asked : undefined, stock);
   return ({ values }, predictions) => metric(values, predictions);
 }
 

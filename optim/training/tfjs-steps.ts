@@ -10,10 +10,12 @@ type Slots = readonly ({ variable: tf.Variable } | undefined)[];
 
 /** The private fields of all of them. */
 type Fields = Record<'learningRate' | 'beta1' | 'beta2' | 'epsilon' | 'decay' | 'momentum', number> &
-  Record<'c' | 'm' | 'accBeta1' | 'accBeta2', tf.Variable> &
+  Record<'c' | 'm' | 'accBeta1' | 'accBeta2' | 'iteration', tf.Variable> &
   Record<'useNesterov' | 'centered', boolean> &
   Record<
     | 'accumulations'
+    | 'accumulatedGrads'
+    | 'accumulatedWeightedInfNorm'
     | 'accumulatedFirstMoment'
     | 'accumulatedSecondMoment'
     | 'accumulatedMeanSquares'
@@ -30,6 +32,12 @@ interface Step {
 
 function runningMean(mean: number, latest: number, kept: number): number {
   return fround(mean * fround(kept)) + fround(latest * fround(1 - kept));
+}
+
+function change(scalar: tf.Variable, next: (value: number) => number): void {
+  updateVariable(scalar, [], (values) => {
+    values[0] = next(values[0]);
+  });
 }
 
 function sgd({ c }: Fields): Step {
@@ -61,10 +69,6 @@ function adam(own: Fields): Step {
   const { beta1, beta2, accBeta1, accBeta2 } = own;
   const [rate, epsilon] = [fround(own.learningRate), fround(own.epsilon)];
   const [correction1, correction2] = [fround(1 - valuesOf(accBeta1)[0]), fround(1 - valuesOf(accBeta2)[0])];
-  const decay = (power: tf.Variable, beta: number): void =>
-    updateVariable(power, [], (value) => {
-      value[0] *= fround(beta);
-    });
   return {
     slots: [own.accumulatedFirstMoment, own.accumulatedSecondMoment],
     update: (weights, gradient, [mean, meanSquare]) => {
@@ -76,8 +80,42 @@ function adam(own: Fields): Step {
       }
     },
     finish: () => {
-      decay(accBeta1, beta1);
-      decay(accBeta2, beta2);
+      change(accBeta1, (power) => power * fround(beta1));
+      change(accBeta2, (power) => power * fround(beta2));
+    },
+  };
+}
+
+function adamax(own: Fields): Step {
+  const { beta1, accBeta1, iteration } = own;
+  const [beta2, epsilon] = [fround(own.beta2), fround(own.epsilon)];
+  const slowing = fround(fround(valuesOf(iteration)[0] * fround(own.decay)) + 1);
+  const rate = fround(fround(fround(own.learningRate) / slowing) / fround(1 - valuesOf(accBeta1)[0]));
+  return {
+    slots: [own.accumulatedFirstMoment, own.accumulatedWeightedInfNorm],
+    update: (weights, gradient, [mean, peak]) => {
+      for (let at = 0; at < weights.length; at++) {
+        mean[at] = runningMean(mean[at], gradient[at], beta1);
+        peak[at] = Math.max(peak[at] * beta2, Math.abs(gradient[at]));
+        weights[at] -= fround(rate * fround(mean[at] / fround(peak[at] + epsilon)));
+      }
+    },
+    finish: () => {
+      change(iteration, (count) => count + 1);
+      change(accBeta1, (power) => power * fround(beta1));
+    },
+  };
+}
+
+function adagrad(own: Fields): Step {
+  const [rate, epsilon] = [fround(own.learningRate), fround(tf.backend().epsilon())];
+  return {
+    slots: [own.accumulatedGrads],
+    update: (weights, gradient, [sumOfSquares]) => {
+      for (let at = 0; at < weights.length; at++) {
+        sumOfSquares[at] += fround(gradient[at] * gradient[at]);
+        weights[at] -= fround(fround(gradient[at] / fround(sqrt(fround(sumOfSquares[at] + epsilon)))) * rate);
+      }
     },
   };
 }
@@ -103,6 +141,8 @@ const STEPS = new Map<unknown, (own: Fields) => Step | undefined>([
   [tf.SGDOptimizer.prototype.applyGradients, sgd],
   [tf.MomentumOptimizer.prototype.applyGradients, momentum],
   [tf.AdamOptimizer.prototype.applyGradients, adam],
+  [tf.AdamaxOptimizer.prototype.applyGradients, adamax],
+  [tf.AdagradOptimizer.prototype.applyGradients, adagrad],
   [tf.RMSPropOptimizer.prototype.applyGradients, rmsprop],
 ]);
 
@@ -110,22 +150,24 @@ export function hasSmallStep(optimizer: tf.Optimizer): boolean {
   return STEPS.has(optimizer.applyGradients) && !Object.hasOwn(optimizer, 'applyGradients');
 }
 
+function fits({ slots }: Step, gradients: readonly NamedTensor[]): boolean {
+  return gradients.every(({ tensor }, at) => {
+    const shapes = slots.map((variables) => variables[at]?.variable.shape);
+    return (!tensor || isSmall(tensor)) && shapes.every((shape) => shape && sameList(shape, tensor?.shape ?? shape));
+  });
+}
+
 /** Takes the place of such an optimizer's `applyGradients`. The first step, which makes the state, is always tfjs's. */
 export function applySmallGradients(this: tf.Optimizer, gradients: tf.NamedTensorMap | NamedTensor[]): void {
   const [own, { applyGradients }] = [this as unknown as Fields, Object.getPrototypeOf(this) as tf.Optimizer];
-  const areSmall = Array.isArray(gradients) && gradients.every(({ tensor }) => !tensor || isSmall(tensor));
-  const isAnyGiven = areSmall && gradients.some(({ tensor }) => tensor);
-  const step = isAnyGiven ? STEPS.get(applyGradients)?.(own) : undefined;
-  const hasState = (slots: Slots): boolean =>
-    (gradients as NamedTensor[]).every(({ tensor }, at) => {
-      const shape = slots[at]?.variable.shape;
-      return shape && sameList(shape, tensor?.shape ?? shape);
-    });
-  if (!step?.slots.every(hasState)) {
+  const listed = Array.isArray(gradients) ? gradients : [];
+  // Making a step reads the optimizer's tensors, which must not happen on a GPU.
+  const step = listed.some(({ tensor }) => tensor && isSmall(tensor)) ? STEPS.get(applyGradients)?.(own) : undefined;
+  if (!step || !fits(step, listed)) {
     applyGradients.call(this, gradients);
     return;
   }
-  for (const [at, { name, tensor }] of (gradients as NamedTensor[]).entries()) {
+  for (const [at, { name, tensor }] of listed.entries()) {
     if (!tensor) continue;
     const state = step.slots.map((slots) => slots[at]?.variable as tf.Variable);
     const variable = tf.engine().registeredVariables[name] as tf.Variable;

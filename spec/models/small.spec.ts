@@ -78,6 +78,9 @@ for (const backend of ['wasm', 'cpu']) {
       const onLogits = (targets, logits) => tf.losses.softmaxCrossEntropy(targets, logits);
       const cases = [
         ['meanAbsoluteError', 'linear', waves([9, 3]), { metrics: ['mse', 'mae'] }],
+        [tf.losses.meanSquaredError, 'tanh', waves([9, 3])],
+        [tf.losses.softmaxCrossEntropy, 'linear', waves([9, 3]).abs()],
+        [tf.metrics.categoricalCrossentropy, 'softmax', hot],
         ['hinge', 'tanh', bits.mul(2).sub(1), { metrics: [] }],
         ['binaryCrossentropy', 'sigmoid', bits],
         ['categoricalCrossentropy', 'softmax', hot],
@@ -107,6 +110,8 @@ for (const backend of ['wasm', 'cpu']) {
         () => tf.train.rmsprop(0.03, 0.8, 0.3, 1e-3),
         () => tf.train.rmsprop(0.03, 0.8, 0.3, 1e-3, true),
         () => tf.train.adagrad(0.03),
+        () => tf.train.adamax(0.03, 0.8, 0.95, 1e-3, 0.1),
+        () => tf.train.adadelta(0.5),
       ];
       const layers = [{ units: 1, kernelConstraint: 'nonNeg' }, { units: 1, trainable: false }, { units: 1 }];
       for (const optimizer of optimizers) {
@@ -155,10 +160,12 @@ describe('a small model', () => {
   });
 
   it('has an evaluation that can be differentiated twice, and by its labels', () => {
-    const net = line();
-    const slope = tf.grad((x) => net.evaluate(x, column(3)));
-    expectClose([slope(column(1)), tf.grad(slope)(column(1))], [-4, 2]);
-    expectClose(tf.grad((y) => net.evaluate(column(1), y))(column(3)), 4);
+    for (const loss of ['meanSquaredError', tf.losses.meanSquaredError]) {
+      const net = line({ loss });
+      const slope = tf.grad((x) => net.evaluate(x, column(3)));
+      expectClose([slope(column(1)), tf.grad(slope)(column(1))], [-4, 2]);
+      expectClose(tf.grad((y) => net.evaluate(column(1), y))(column(3)), 4);
+    }
   });
 
   it('of tfjs’s layers around a quantum one runs few ops in a step, leaks nothing and is left as it was', async () => {

@@ -1,9 +1,11 @@
 /** The commonest losses, on small tensors. */
+import * as tf from '@tensorflow/tfjs';
 import { sameList } from '../../../src/support/lists.js';
 import { type LoopOp, runLoop } from '../../../src/tfjs/tape/loop-op.js';
 import { isSmall } from '../../../src/tfjs/tensor-data.js';
 import { type Loss, ownRules } from '../loss-rules.js';
 import { greatestIn } from './activations.js';
+import { mean } from './figures.js';
 
 const { fround, log, exp } = Math;
 
@@ -107,6 +109,28 @@ const ROW_LOSSES: ReadonlyMap<unknown, RowLoss> = new Map(
   }),
 );
 
+/** The other ways to ask for them. */
+const ALIASES = new Map<unknown, string>([
+  ['mse', 'meanSquaredError'],
+  ['mae', 'meanAbsoluteError'],
+  [tf.metrics.meanSquaredError, 'meanSquaredError'],
+  [tf.metrics.meanAbsoluteError, 'meanAbsoluteError'],
+  [tf.metrics.binaryCrossentropy, 'binaryCrossentropy'],
+  [tf.metrics.categoricalCrossentropy, 'categoricalCrossentropy'],
+]);
+
+/** These give the mean over the batch. Each has the name of its loss of a row, and that loss in ops. */
+const OF_BATCHES = new Map<unknown, [string, Loss]>([
+  [tf.losses.meanSquaredError, ['meanSquaredError', tf.metrics.meanSquaredError]],
+  [
+    tf.losses.softmaxCrossEntropy,
+    [
+      'softmaxCrossentropy',
+      (targets, logits) => tf.losses.softmaxCrossEntropy(targets, logits, undefined, 0, tf.Reduction.NONE),
+    ],
+  ],
+]);
+
 function loopsOf(rowLoss: RowLoss, width: number): Pick<LoopOp, 'forward' | 'slopes'> {
   return {
     forward: (losses, [predictions, targets]) => {
@@ -124,15 +148,18 @@ function loopsOf(rowLoss: RowLoss, width: number): Pick<LoopOp, 'forward' | 'slo
 
 /** `loss`, which `compile` made of `asked`. */
 export function withSmallForm(asked: unknown, loss: Loss): Loss {
-  const rowLoss = ROW_LOSSES.get(ownRules.has(asked) ? (asked as Loss).name : asked);
+  const name = ownRules.has(asked) ? (asked as Loss).name : (ALIASES.get(asked) ?? asked);
+  const [rowName, ofRows] = OF_BATCHES.get(asked) ?? [name, loss];
+  const rowLoss = ROW_LOSSES.get(rowName);
   if (!rowLoss) return loss;
-  const inOps: LoopOp['inOps'] = (predictions, targets) => loss(targets, predictions);
+  const inOps: LoopOp['inOps'] = (predictions, targets) => ofRows(targets, predictions);
   return (targets, predictions) => {
     const [shape, width] = [predictions.shape.slice(0, -1), predictions.shape.at(-1) as number];
     const targetShape = rowLoss === sparseCategoricalCrossentropy ? [...shape, 1] : predictions.shape;
     if (!isSmall(predictions) || !isSmall(targets) || !sameList(targets.shape, targetShape))
       return loss(targets, predictions);
     const { forward, slopes } = loopsOf(rowLoss, width);
-    return runLoop({ name: 'loss', shape, forward, slopes, inOps }, [predictions, targets]);
+    const rows = runLoop({ name: 'loss', shape, forward, slopes, inOps }, [predictions, targets]);
+    return OF_BATCHES.has(asked) ? mean(rows) : rows;
   };
 }
