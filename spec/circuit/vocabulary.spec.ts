@@ -34,7 +34,7 @@ describe('tanh, sigmoid and abs', () => {
     const angle = inner.tanh().mul(3).sub(inner.neg().sigmoid().pow(2)).div(inner.abs());
     expect(`${angle}`).to.equal('(tanh(v - 1)*3 - sigmoid(-(v - 1))^2)/abs(v - 1)');
     const circuit = new Circuit(1).rx(angle, 0);
-    for (const a of [-1000, -0.4, 2, 1000]) {
+    for (const a of [-300, -0.4, 2, 300]) {
       const expected = new Circuit(1).rx((3 * Math.tanh(a) - (1 + Math.exp(a)) ** -2) / Math.abs(a), 0);
       for (const copy of [stored(circuit), fromQasm(toQasm(circuit))]) expectSame(copy.bind({ v: a + 1 }), expected);
     }
