@@ -66,7 +66,7 @@ onEveryEngine('edges', (engine) => {
           expectClose(found.outputs, outer(value), 2e-5, what);
           if (slope === NONE) expect(Number.isFinite(found.w), `${what}: ${found.w}`).to.equal(false);
           else expectClose(found.w / (slope || 1), slope && outerSlope(value), tolerance, `slope of ${what}`);
-          if (gradient !== 'backprop' || curvature === NONE) continue;
+          if (!exactMethods(engine).includes(gradient) || curvature === NONE) continue;
           const second = numberOf(slopeOf(slopeOf((own) => node({ w: own }))), at);
           expectClose(second, outerSlope(value) * curvature - outer(value) * slope ** 2, 2e-5, `curvature of ${what}`);
         }
@@ -87,8 +87,7 @@ onEveryEngine('edges', (engine) => {
           const node = turned(x.mul(w).sqrt().arcsin().mul(factor), options, observable);
           const f = (own) => node({ x: [0, 0.5], w: own });
           expectClose(numberOf(slopeOf(f), 0.7), slope);
-          if (gradient === 'backprop')
-            expectClose(numberOf(slopeOf(slopeOf(f)), 0.7), factor === 2 ? 0 : -0.0625 * 0.35 ** -1.5);
+          expectClose(numberOf(slopeOf(slopeOf(f)), 0.7), factor === 2 ? 0 : -0.0625 * 0.35 ** -1.5);
         }
       });
       expect(heard).to.deep.equal([]);

@@ -135,31 +135,32 @@ onEveryEngine('amplitude embeddings with zeros, and of any size', (engine) => {
 });
 
 describe('amplitude embeddings', () => {
-  it('have second derivatives at zeros by backprop', async () => {
-    const [point, direction] = [POINTS[0], [0.5, -1, 1, 2]];
-    await warningsOf(() => {
-      for (const title of ['plain', 'controlled', 'inverted', 'under noise']) {
-        const [circuit, measurement, resultOf] = USES[title];
-        const node = qnode(circuit, measurement, { gradient: 'backprop' });
-        const along = (x) =>
-          tf
-            .grad((own) => node({ x: own }).sum())(x)
-            .mul(direction)
-            .sum();
-        const exact = (x) =>
-          dot(
-            numericGradient((own) => resultOf(unit(own)), x),
-            direction,
+  for (const gradient of ['adjoint', 'backprop'])
+    it(`have second derivatives at zeros by ${gradient}`, async () => {
+      const [point, direction] = [POINTS[0], [0.5, -1, 1, 2]];
+      await warningsOf(() => {
+        for (const title of ['plain', 'controlled', 'inverted', 'under noise']) {
+          const [circuit, measurement, resultOf] = USES[title];
+          const node = qnode(circuit, measurement, { gradient });
+          const along = (x) =>
+            tf
+              .grad((own) => node({ x: own }).sum())(x)
+              .mul(direction)
+              .sum();
+          const exact = (x) =>
+            dot(
+              numericGradient((own) => resultOf(unit(own)), x),
+              direction,
+            );
+          expectClose(
+            tf.tidy(() => tf.grad(along)(tf.tensor(point)).arraySync()),
+            numericGradient(exact, point),
+            2e-5,
+            title,
           );
-        expectClose(
-          tf.tidy(() => tf.grad(along)(tf.tensor(point)).arraySync()),
-          numericGradient(exact, point),
-          2e-5,
-          title,
-        );
-      }
+        }
+      });
     });
-  });
 
   it('that were transpiled give no gradient at zeros in silence', async () => {
     const node = qnode(transpile(embedding(4)).circuit, expval('X0 + X1'));

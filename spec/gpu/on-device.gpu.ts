@@ -7,6 +7,7 @@ import { alignment, fidelityKernel, projectedKernel } from 'ketflow/kernels';
 import { compute } from '#internal/src/circuit/expressions/expression.js';
 import { FUNCTIONS } from '#internal/src/circuit/expressions/functions.js';
 import { expectClose, expectNoLeak, FLOAT32 } from '../support/assertions.js';
+import { expectOracleDerivative } from '../support/higher-orders.js';
 import { oracleResults } from '../support/oracle.js';
 import { holds, randomCases, randomNoisyCases } from '../support/random-circuits.js';
 import { differentiateAsync, layered, onWebGpu, range } from './support.js';
@@ -152,11 +153,22 @@ describe("the gpu engine on tfjs's device", () => {
     expectClose(await kernel.gram([[0], [1]]), [1, cos(0.5) ** 2, cos(0.5) ** 2, 1]);
   });
 
-  it('gives a frozen weight no gradient, and refuses a second derivative', async () => {
+  it('gives a frozen weight no gradient', async () => {
     const f = qnode(new Circuit(1).ry(weight('w').at(), 0).ry(weight('v', [], { trainable: false }).at(), 0), probs());
     expect((await differentiateAsync(f, { w: 0.3, v: 0.2 }, [1, 0])).v).to.deep.equal([0]);
-    expect(() => tf.grad(tf.grad((w) => f({ w, v: 0 }).slice([0, 0], [1, 1]).sum()))(tf.scalar(1))).to.throw(
-      /second derivatives/,
-    );
   });
+
+  for (const [kind, cases] of Object.entries(KINDS)) {
+    for (const [gradient, order] of [
+      ['adjoint', 2],
+      ['adjoint', 3],
+      ['parameterShift', 2],
+    ]) {
+      it(`has the oracle's derivatives of order ${order} by ${gradient}, for ${kind} circuits`, () =>
+        holds(
+          fc.asyncProperty(cases, (given) => expectOracleDerivative(given, order, { gradient })),
+          3,
+        ));
+    }
+  }
 });

@@ -90,14 +90,6 @@ onEveryEngine('gradients', (engine) => {
     const errors = estimate(1, 4000).map((value, index) => value - [-sin(0.5), -2 * sin(1), sin(1.5)][index]);
     expectClose(errors, [0, 0, 0], (5 * 2) / Math.sqrt(4000));
   });
-
-  it('of second order are refused, rather than wrong, by methods that have none', () => {
-    for (const gradient of ['adjoint', 'parameterShift']) {
-      const f = qnode(new Circuit(1).ry(w.at(), 0), expval('Z0'), { engine, gradient });
-      const curvature = tf.grad(tf.grad((value) => f({ w: value }).mul(value).sum()));
-      expect(() => curvature(tf.scalar(0.3))).to.throw("second derivatives need gradient: 'backprop'");
-    }
-  });
 });
 
 describe('backprop', () => {
@@ -173,7 +165,7 @@ describe('checkGradients', () => {
   });
 });
 
-describe('second derivatives by backprop', () => {
+describe('second derivatives', () => {
   const t = weight('t').at();
   const unary = ['neg', 'sin', 'cos', 'tan', 'arcsin', 'arccos', 'arctan', 'exp', 'log', 'sqrt'].map((name) =>
     t[name](),
@@ -181,10 +173,12 @@ describe('second derivatives by backprop', () => {
   for (const angle of [...unary, t.pow(3), t.sub(1).pow(2), t.add(1).pow(t), t.cos().div(t.add(1))]) {
     it(`through ${angle}`, () => {
       const circuit = new Circuit(1).rx(angle, 0);
-      const f = qnode(circuit, expval('Z0'), { gradient: 'backprop' });
       const [at, step] = [(value) => Math.cos(circuit.bind({ t: value }).operations[0].angles[0]), 1e-4];
       const expected = (at(0.3 + step) - 2 * at(0.3) + at(0.3 - step)) / step ** 2;
-      expectClose(tf.grad(tf.grad((value) => f({ t: value }).sum()))(tf.scalar(0.3)), expected);
+      for (const gradient of ['adjoint', 'backprop']) {
+        const f = qnode(circuit, expval('Z0'), { gradient });
+        expectClose(tf.grad(tf.grad((value) => f({ t: value }).sum()))(tf.scalar(0.3)), expected);
+      }
     });
   }
 });

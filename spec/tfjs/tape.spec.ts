@@ -1,7 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { Circuit, input } from 'ketflow';
-import { alignment, fidelityKernel } from 'ketflow/kernels';
 import { dense, quantum, sequential } from 'ketflow/layers';
 import { expectClose, expectNoLeak } from '../support/assertions.js';
 
@@ -23,36 +22,13 @@ describe('a physics-informed loss on Dense(tanh) → quantum', () => {
     return first.trainableWeights.map(({ name }) => grads[name]);
   }
 
-  it("has the weights' gradients of (du/dx)², by backprop", () => {
-    // u = cos tanh(kx + b)
-    const loss = (k, b) => ((k * Math.sin(Math.tanh(k * x + b))) / Math.cosh(k * x + b) ** 2) ** 2;
-    const along = (dk, db) => (loss(slope + dk, offset + db) - loss(slope - dk, offset - db)) / 2e-6;
-    expectClose(weightGradients('backprop'), [along(1e-6, 0), along(0, 1e-6)]);
-  });
-
-  for (const gradient of ['adjoint', 'parameterShift']) {
-    it(`is refused by ${gradient}, with the option that works`, () => {
-      expect(() => weightGradients(gradient)).to.throw("second derivatives need gradient: 'backprop'");
+  for (const gradient of ['adjoint', 'parameterShift', 'backprop']) {
+    it(`has the weights' gradients of (du/dx)², by ${gradient}`, () => {
+      // u = cos tanh(kx + b)
+      const loss = (k, b) => ((k * Math.sin(Math.tanh(k * x + b))) / Math.cosh(k * x + b) ** 2) ** 2;
+      const along = (dk, db) => (loss(slope + dk, offset + db) - loss(slope - dk, offset - db)) / 2e-6;
+      expectClose(weightGradients(gradient), [along(1e-6, 0), along(0, 1e-6)]);
     });
-  }
-});
-
-describe('what takes no gradient option', () => {
-  const cases = {
-    fidelityKernel: (x) => fidelityKernel(rotation()).matrix(x.reshape([4, 1]), [[0]]),
-    alignment: (K) => alignment(K, [1, -1]),
-  };
-  for (const [who, f] of Object.entries(cases)) {
-    it(`${who} refuses a second derivative, names no option and leaks nothing`, () =>
-      expectNoLeak(() => {
-        const refusal = new RegExp(`^${who}: there are first derivatives only$`);
-        expect(() =>
-          curvature(f, [
-            [1, 0.2],
-            [0.2, 1],
-          ]),
-        ).to.throw(refusal);
-      }));
   }
 });
 

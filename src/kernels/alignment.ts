@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { type Numbers, readNumbers } from '../circuit/expressions/values.js';
 import type { Reals } from '../engines/simd/overlaps.js';
-import { firstOrderOnly } from '../qnode/autodiff.js';
+import { firstOrderOnly, isNested } from '../qnode/autodiff.js';
 import { checkOptions, shapeText } from '../support/checks.js';
 import { isGpuBackend } from '../tfjs/device.js';
 import { fullMatMul } from '../tfjs/full-precision.js';
@@ -115,7 +115,7 @@ export function alignment(K: Numbers, goal: Goal, options: TargetOptions = {}): 
   if (given.shape.length !== 2 || rows !== columns || rows === 0)
     throw new RangeError(`alignment: K must be a square matrix, got shape ${shapeText(given.shape)}`);
   const target = readTarget('alignment', goal, rows, options);
-  if (given instanceof tf.Tensor && isGpuBackend())
+  if (given instanceof tf.Tensor && (isGpuBackend() || isNested()))
     return tf.tidy(() => onTensors(given, target, centered)) as tf.Scalar;
 
   if (!(given instanceof tf.Tensor)) return tf.scalar(alignmentOf(() => given.data, target, centered).value);

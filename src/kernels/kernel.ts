@@ -7,7 +7,7 @@ import { checkSampleShape, readSamples, rowLists, soleInput, type Table } from '
 import { automaticEngine, type Engine } from '../engines/choice.js';
 import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import type { Precision } from '../engines/simd/build.js';
-import { isRecording } from '../qnode/autodiff.js';
+import { isNested, isRecording } from '../qnode/autodiff.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import { checkChoice, checkNumber, checkOptions, checkRecord, describe } from '../support/checks.js';
 import { openStored, type Stamp, type Stored } from '../support/format.js';
@@ -49,7 +49,7 @@ export class QuantumKernel {
   readonly #circuit: Circuit;
   readonly #options: KernelOptions & { gamma?: number };
   readonly #comparisons: Partial<Record<Precision | 'gpu', Comparison>> = {};
-  readonly #tensorForms: Partial<Record<'tensor' | 'gpu', TensorForm>> = {};
+  readonly #tensorForms: Partial<Record<Engine, TensorForm>> = {};
 
   /** @internal */
   constructor(kind: KernelJson['kind'], circuit: Circuit, options: KernelOptions & { gamma?: number }) {
@@ -213,19 +213,22 @@ export class QuantumKernel {
     return onGpu ? byGpuOverlaps(who, circuit) : byOverlaps(who, circuit, running);
   }
 
-  /** For an engine that works on tfjs's own tensors. The tensor engine leaves measured kernels to the SIMD engines. */
+  /**
+   * For nested gradients, and for an engine that works on tfjs's own tensors. The tensor engine leaves measured kernels
+   * to the SIMD engines.
+   */
   #tensorForm(engine: Engine): TensorForm | undefined {
-    if (engine === 'tensor' ? this.sampled || this.mayBeIndefinite : engine !== 'gpu' || !SharedLink.current())
-      return undefined;
-    const { gamma, noise, shots, seed } = this.#options;
-    const [who, circuit, options] = [this.#who, this.#circuit, { engine, noise, shots, seed }];
+    const isOnTensors =
+      engine === 'tensor' ? !this.sampled && !this.mayBeIndefinite : engine === 'gpu' && SharedLink.current();
+    if (!isOnTensors && !isNested()) return undefined;
+    const { gamma, noise, shots, seed, threads } = this.#options;
+    const [who, circuit, options] = [this.#who, this.#circuit, { engine, noise, shots, seed, threads }];
     const form = (): TensorForm =>
       gamma === undefined
         ? (this.mayBeIndefinite ? inversionOnTensors : overlapsOnTensors)(who, circuit, options)
         : projectionsOnTensors(who, circuit, options, gamma);
-    const key = engine as 'tensor' | 'gpu';
-    this.#tensorForms[key] ??= form();
-    return this.#tensorForms[key];
+    this.#tensorForms[engine] ??= form();
+    return this.#tensorForms[engine];
   }
 
   get #who(): string {

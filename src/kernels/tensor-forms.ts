@@ -5,7 +5,7 @@ import { soleInput } from '../circuit/samples.js';
 import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import { ComplexTensor } from '../engines/tensor/complex-tensor.js';
 import { type Measurement, probs, state } from '../operators/measurement.js';
-import { firstOrderOnly, onceDifferentiable } from '../qnode/autodiff.js';
+import { firstOrderOnly, isNested, onceDifferentiable } from '../qnode/autodiff.js';
 import { GpuFunctions } from '../qnode/gpu-functions.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import { createQNode } from '../qnode/qnode.js';
@@ -34,7 +34,7 @@ function byEmbeddings(
 
 export function overlapsOnTensors(who: string, circuit: Circuit, options: QNodeOptions): TensorForm {
   return byEmbeddings(who, circuit, state(), options, (a, b) => {
-    if (options.engine === 'tensor')
+    if (options.engine === 'tensor' || isNested())
       return ComplexTensor.fromPairs(a).conj().matMul(ComplexTensor.fromPairs(b), false, true).absSquare();
     const on = new GpuFunctions(who, SharedLink.current() as SharedLink);
     return onceDifferentiable(

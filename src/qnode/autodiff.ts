@@ -3,9 +3,9 @@
  * needs, which spares parameter shift the circuits for inputs that nothing trains.
  */
 import * as tf from '@tensorflow/tfjs';
-import { isRecording, runOp } from '../tfjs/tape/engine.js';
+import { isNested, isRecording, runOp } from '../tfjs/tape/engine.js';
 
-export { isRecording };
+export { isNested, isRecording };
 
 const [PLAIN_OP, SAVING_OP] = ['KetflowComputation', 'KetflowSavingComputation'];
 

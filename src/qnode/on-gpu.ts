@@ -1,55 +1,54 @@
 /** A qnode's call on tfjs's own WebGPU device. Nothing is read back, so a value that the CPU would refuse shows as NaN. */
 import * as tf from '@tensorflow/tfjs';
-import { sumOf, times } from '../circuit/expressions/algebra.js';
-import type { Scalar } from '../circuit/expressions/expression.js';
-import { input } from '../circuit/expressions/parameters.js';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
 import type { SharedLink } from '../engines/gpu/device/shared-link.js';
 import { CHUNK_BYTES, GpuRunner } from '../engines/gpu/runner.js';
 import { GpuSampler } from '../engines/gpu/sampler.js';
 import { GpuWorksheet } from '../engines/gpu/worksheet.js';
 import { planOf } from '../engines/plan/plan.js';
+import type { Routine } from '../engines/routine.js';
 import { probedGradient } from '../gradients/stencil-tensors.js';
-import { tensorExtrapolator } from '../mitigation/extrapolation-tensors.js';
-import { range, unusedName } from '../support/lists.js';
+import { range } from '../support/lists.js';
 import { type GradientsOf, isRecording, onceDifferentiable } from './autodiff.js';
-import { type Bindings, numbersOf } from './bindings.js';
+import type { Bindings } from './bindings.js';
+import { readingsFor, sumsOf } from './form.js';
 import { GpuFunctions } from './gpu-functions.js';
-import { foldedQueries } from './mitigated.js';
-import { rowsOf, varianceOf } from './on-tensors.js';
+import { varianceOf } from './on-tensors.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
 import type { Combination } from './readout.js';
-
-/** From each array as [rows, size] or [1, size] to [rows, outputs]. */
-type TableFunction = (arrays: readonly tf.Tensor[], rows: number) => tf.Tensor;
+import { callOf, type TableFunction } from './table-function.js';
 
 function each(gradients: readonly tf.Tensor[]): (input: number) => tf.Tensor {
   return (input) => gradients[input];
 }
 
 /** The sums of a combination, as a worksheet of the query's arrays and then the readings. */
-function sumsOf({ who, arrays, formulas, routine }: Query, { outputs, variance, summands }: Combination): GpuWorksheet {
-  const readings = input(unusedName('readings', arrays), [routine.outputWidth]);
-  const sums = range(variance ? 2 * outputs : outputs).map((): Scalar[] => []);
-  for (const { sum, reading, factor, column } of summands)
-    sums[sum].push(
-      times(column === undefined ? factor : formulas.columns[column], reading === undefined ? 1 : readings.at(reading)),
-    );
-  return new GpuWorksheet(new Worksheet(who, sums.map(sumOf), [...arrays, readings]));
+function sumsWorksheet(query: Query, combination: Combination): GpuWorksheet {
+  const readings = readingsFor(query.arrays, query.routine.outputWidth);
+  return new GpuWorksheet(new Worksheet(query.who, sumsOf(query, combination, readings), [...query.arrays, readings]));
+}
+
+/** With shots, the routine is the query's own. */
+export function gpuFunctionOf(
+  query: Query,
+  routine: Routine,
+  { shots, random }: Settings,
+  link: SharedLink,
+): GpuSampler | GpuRunner {
+  const { read } = query.readout;
+  return shots && read.kind !== 'amplitudes'
+    ? new GpuSampler(query.who, query.unread, read, link.gpu, { shots, random, noise: query.source.noise })
+    : new GpuRunner(query.who, planOf(routine, 'fixed'), link.gpu);
 }
 
 function compile(query: Query, settings: Settings, link: SharedLink): TableFunction {
   const { who, routine, formulas, arrays: declared } = query;
-  const { read, combination } = query.readout;
-  const { shots, random } = settings;
+  const { combination } = query.readout;
   const [on, stencil] = [new GpuFunctions(who, link), settings.stencilFor(query)];
   const worksheet = new GpuWorksheet(formulas.withMargins(), routine.inputWidth);
-  const engine =
-    shots && read.kind !== 'amplitudes'
-      ? new GpuSampler(who, query.unread, read, link.gpu, { shots, random, noise: query.source.noise })
-      : new GpuRunner(who, planOf(routine, 'fixed'), link.gpu);
-  const sums = combination && sumsOf(query, combination);
+  const engine = gpuFunctionOf(query, routine, settings, link);
+  const sums = combination && sumsWorksheet(query, combination);
 
   const readingsOf: TableFunction = (arrays, rows) => {
     const owner = isRecording() && !stencil ? {} : undefined;
@@ -100,28 +99,6 @@ function compile(query: Query, settings: Settings, link: SharedLink): TableFunct
   };
 }
 
-function compileMitigated(query: Query, settings: Settings, link: SharedLink): TableFunction {
-  if (!settings.mitigation) return compile(query, settings, link);
-  const { folds, scales } = foldedQueries(query, settings.mitigation);
-  const runs = folds.map(({ query: own, places }) => ({ run: compile(own, settings, link), places }));
-  const extrapolate = tensorExtrapolator(scales, settings.mitigation);
-  return (arrays, rows) =>
-    extrapolate(
-      runs.map(({ run, places }) =>
-        run(
-          places.map((place) => arrays[place]),
-          rows,
-        ),
-      ),
-    );
-}
-
 export function onGpu(query: Query, settings: Settings, link: SharedLink): (bindings: Bindings) => tf.Tensor {
-  const outputsOf = compileMitigated(query, settings, link);
-  return (bindings) => {
-    const { args, leading, rows } = bindings;
-    if (!args.some(({ value }) => value instanceof tf.Tensor))
-      query.formulas.trace(numbersOf(query.who, bindings), rows);
-    return tf.reshape(outputsOf(args.map(rowsOf), rows), [...leading, ...query.outputShape]);
-  };
+  return callOf(query, settings, (fold) => compile(fold, settings, link));
 }

@@ -11,7 +11,7 @@ import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { tensorOf, valuesOf } from '../tfjs/tensor-data.js';
 import { firstOrderOfQnode, isRecording, withGradients } from './autodiff.js';
 import { type Bindings, numbersOf } from './bindings.js';
-import { CompiledQuery } from './compiled-query.js';
+import { CompiledQuery, type Method } from './compiled-query.js';
 import { type Evaluable, mitigated } from './mitigated.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
@@ -26,39 +26,46 @@ function counted<Own extends Evaluator>(evaluator: Own, tally: Settings['tally']
   return evaluator;
 }
 
+/** How a routine runs and is differentiated. With a stencil, it is the query's own routine. */
+export function methodFor(
+  query: Query,
+  routine: Routine,
+  engine: Engine,
+  settings: Settings,
+  precision: Precision = 'float32',
+): Method {
+  const { shots, threads, random, tally } = settings;
+  const stencil = settings.stencilFor(query);
+  const { who, unread } = query;
+  const { read } = query.readout;
+  const adjointOf = (toRun: Routine): AdjointEvaluator =>
+    engine === 'gpu'
+      ? gpuEvaluator(who, toRun)
+      : simdEvaluator(who, toRun, { engine: engine === 'tensor' ? undefined : engine, precision, threads });
+  if (!stencil) return { evaluator: counted(adjointOf(routine), tally) };
+  const evaluatorOf = (toRun: Routine): Evaluator =>
+    engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : adjointOf(toRun);
+  if (!shots || read.kind === 'amplitudes') return { evaluator: counted(evaluatorOf(routine), tally), stencil };
+  const sampling = { shots, random, noise: query.source.noise };
+  if (engine === 'gpu') {
+    const sampler = new GpuSampler(who, unread, read, gpuBeside(who), sampling);
+    const evaluator = new GpuEvaluator(who, gpuBeside(who), routine, sampler);
+    return { evaluator: counted(evaluator, tally, sampler.bases), stencil };
+  }
+  const drawer = drawerOf(who, { engine: engine === 'tensor' ? undefined : engine, threads });
+  const sampler = new ShotEvaluator(unread, read, evaluatorOf, drawer, sampling);
+  return { evaluator: counted(sampler, tally, sampler.bases), stencil };
+}
+
 export function compileQuery(
   query: Query,
   engine: Engine,
   settings: Settings,
   precision: Precision = 'float32',
 ): Evaluable {
-  const { shots, threads, random, mitigation } = settings;
-  if (mitigation)
-    return mitigated(query, mitigation, (folded) =>
-      compileQuery(folded, engine, { ...settings, mitigation: undefined }, precision),
-    );
-  const stencil = settings.stencilFor(query);
-  const { who, unread, routine } = query;
-  const { read } = query.readout;
-  const { tally } = settings;
-  const adjointOf = (toRun: Routine): AdjointEvaluator =>
-    engine === 'gpu'
-      ? gpuEvaluator(who, toRun)
-      : simdEvaluator(who, toRun, { engine: engine === 'tensor' ? undefined : engine, precision, threads });
-  if (!stencil) return new CompiledQuery(query, { evaluator: counted(adjointOf(routine), tally) });
-  const evaluatorOf = (toRun: Routine): Evaluator =>
-    engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : adjointOf(toRun);
-  if (!shots || read.kind === 'amplitudes')
-    return new CompiledQuery(query, { evaluator: counted(evaluatorOf(routine), tally), stencil });
-  const sampling = { shots, random, noise: query.source.noise };
-  if (engine === 'gpu') {
-    const sampler = new GpuSampler(who, unread, read, gpuBeside(who), sampling);
-    const evaluator = new GpuEvaluator(who, gpuBeside(who), routine, sampler);
-    return new CompiledQuery(query, { evaluator: counted(evaluator, tally, sampler.bases), stencil });
-  }
-  const drawer = drawerOf(who, { engine: engine === 'tensor' ? undefined : engine, threads });
-  const sampler = new ShotEvaluator(unread, read, evaluatorOf, drawer, sampling);
-  return new CompiledQuery(query, { evaluator: counted(sampler, tally, sampler.bases), stencil });
+  const compile = (own: Query): Evaluable =>
+    new CompiledQuery(own, methodFor(own, own.routine, engine, settings, precision));
+  return settings.mitigation ? mitigated(query, settings.mitigation, compile) : compile(query);
 }
 
 /** A qnode's call where the work is done on plain numbers: on the SIMD engines, on a GPU beside the backend, and on the tensor engine with shots or mitigation. */

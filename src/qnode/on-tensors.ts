@@ -5,7 +5,7 @@ import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { TensorWorksheet } from '../engines/tensor/worksheet.js';
 import { probedGradient } from '../gradients/stencil-tensors.js';
 import { isGpuBackend } from '../tfjs/device.js';
-import { firstOrderOfQnode, isRecording } from './autodiff.js';
+import { firstOrderOfQnode, isNested, isRecording } from './autodiff.js';
 import { type Argument, type Bindings, numbersOf } from './bindings.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
@@ -72,7 +72,7 @@ export function onTensors(query: Query, { gradient, stencil }: Settings): (bindi
 
   function readingsOf(table: tf.Tensor): tf.Tensor {
     if (!isRecording()) return evaluator.outputs(table);
-    if (gradient === 'backprop') return evaluator.outputsOnTape(table);
+    if (gradient === 'backprop' || isNested()) return evaluator.outputsOnTape(table);
     return tf.customGrad((_, save) => {
       const { outputs, saved } = stencil
         ? { outputs: evaluator.outputs(table), saved: [] }

@@ -6,8 +6,9 @@ import { automaticEngine, type Engine } from '../engines/choice.js';
 import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import type { Measurement } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
-import { independentOf, isRecording } from './autodiff.js';
+import { independentOf, isNested, isRecording } from './autodiff.js';
 import { type Bindings, bindValues } from './bindings.js';
+import { onForms } from './form-runners.js';
 import { onGpu } from './on-gpu.js';
 import { onNumbers } from './on-numbers.js';
 import { onTensors } from './on-tensors.js';
@@ -37,18 +38,21 @@ export function createQNode(who: string, circuit: Circuit, measurement: Measurem
   let latestRows = 1;
   const currentEngine = (): Engine =>
     settings.engine === 'auto' ? automaticEngine(query.routine, latestRows) : settings.engine;
-  const calls = new Map<Engine | SharedLink, Call>();
+  const [plainCalls, nestedCalls] = [new Map<Engine | SharedLink, Call>(), new Map<Engine | SharedLink, Call>()];
 
-  const isOnTensors = (engine: Engine): boolean => engine === 'tensor' && !settings.shots && !settings.mitigation;
+  const isOnTensors = (engine: Engine): boolean =>
+    engine === 'tensor' && !settings.shots && !settings.mitigation && !(settings.stencil && isNested());
 
   function callFor(engine: Engine, link: SharedLink | undefined): Call {
-    if (link) return onGpu(query, settings, link);
-    return isOnTensors(engine) ? onTensors(query, settings) : onNumbers(query, engine, settings);
+    if (isOnTensors(engine)) return onTensors(query, settings);
+    if (isNested()) return onForms(query, engine, settings, link);
+    return link ? onGpu(query, settings, link) : onNumbers(query, engine, settings);
   }
 
   function run(engine: Engine, bindings: Bindings): tf.Tensor {
     if (bindings.rows === 0) return tf.zeros([...bindings.leading, ...query.outputShape]);
     const link = engine === 'gpu' ? SharedLink.current() : undefined;
+    const calls = isNested() ? nestedCalls : plainCalls;
     const call = calls.get(link ?? engine) ?? callFor(engine, link);
     calls.set(link ?? engine, call);
     return call(bindings);

@@ -1,6 +1,6 @@
 /** `tf.customGrad`, and the ops that tfjs makes with it. No registered gradient reaches those. */
 import * as tf from '@tensorflow/tfjs';
-import { type CustomGrad, engine, isLocal } from './engine.js';
+import { type CustomGrad, engine, isLocal, isNested } from './engine.js';
 
 type Op = (...inputs: tf.Tensor[]) => tf.Tensor;
 
@@ -35,8 +35,7 @@ export function mendCustomGrad(): void {
   engine.customGrad = (f) => {
     if (typeof f !== 'function') return customGrad(f);
     return (...inputs) => {
-      const isNested = engine.isTapeOn() && engine.state.gradientDepth > 1;
-      return isNested ? tf.tidy(() => recorded(f, inputs, customGrad)) : customGrad(withNewValue(f))(...inputs);
+      return isNested() ? tf.tidy(() => recorded(f, inputs, customGrad)) : customGrad(withNewValue(f))(...inputs);
     };
   };
 }

@@ -59,6 +59,11 @@ export function isRecording(): boolean {
   return engine.isTapeOn();
 }
 
+/** Whether a gradient that is being taken will itself be differentiated. */
+export function isNested(): boolean {
+  return engine.isTapeOn() && engine.state.gradientDepth > 1;
+}
+
 /** The tensors that the ops on the tape have read so far. */
 export function tensorsRead(): tf.Tensor[] {
   return (engine.state.activeTape ?? []).flatMap(inputsOf);

@@ -1,0 +1,97 @@
+/** A qnode's call under nested gradients. Each gradient goes on the tape too, and its own gradient comes from a tangent form. */
+import * as tf from '@tensorflow/tfjs';
+import { checkStateSize } from '../engines/lower.js';
+import { type GradientsOf, withGradients } from './autodiff.js';
+import { type Form, formOf } from './form.js';
+import type { Settings } from './options.js';
+import type { Query } from './query.js';
+import type { TableFunction } from './table-function.js';
+import { exactTangent, HIGHEST_EXACT_ORDER, shiftedTangent } from './tangent-form.js';
+
+const FLOAT32_AMPLITUDE_BYTES = 8;
+
+/** A form at some values. Neither function is differentiable by itself. */
+export interface FormResult {
+  outputs(): tf.Tensor;
+  readonly gradientsOf: GradientsOf;
+}
+
+/** Each array is [rows, size] or [1, size]. */
+export type FormRunner = (arrays: readonly tf.Tensor[], rows: number) => FormResult;
+
+/** The routine's columns that a stencil must shift for an array's gradient. A direction reaches none. */
+export function columnsToShift(query: Query, array: number): number[] {
+  return query.columnsToShift(query.arrays.map((_, other) => other === array));
+}
+
+/** A form, with the tangent forms that have been asked of it. */
+class Derivable {
+  readonly run: FormRunner;
+  private readonly tangents = new Map<number, Derivable>();
+
+  constructor(
+    private readonly query: Query,
+    private readonly settings: Settings,
+    private readonly runnerOf: (form: Form) => FormRunner,
+    private readonly form: Form,
+  ) {
+    this.run = runnerOf(form);
+  }
+
+  along(array: number): Derivable {
+    const { query, settings, tangents } = this;
+    const tangent = tangents.get(array) ?? new Derivable(query, settings, this.runnerOf, this.tangentForm(array));
+    // SPSA draws new directions each time.
+    if (settings.gradient !== 'spsa') tangents.set(array, tangent);
+    return tangent;
+  }
+
+  private tangentForm(array: number): Form {
+    const { query, form } = this;
+    const stencil = this.settings.stencilFor(query);
+    if (stencil) return shiftedTangent(query.who, form, array, stencil(columnsToShift(query, array)));
+    if (form.arrays.length - query.arrays.length + 2 > HIGHEST_EXACT_ORDER)
+      throw new RangeError(
+        `${query.who}: derivatives past order ${HIGHEST_EXACT_ORDER} need gradient: 'parameterShift' or 'backprop'`,
+      );
+    checkStateSize(
+      `${query.who}, with a qubit for each further derivative`,
+      { ...form.routine, qubits: form.routine.qubits + 1 },
+      FLOAT32_AMPLITUDE_BYTES,
+    );
+    return exactTangent(query.who, form, array);
+  }
+}
+
+function outputsOnTape(
+  own: Derivable,
+  arrays: readonly tf.Tensor[],
+  rows: number,
+  result = own.run(arrays, rows),
+): tf.Tensor {
+  return withGradients(arrays, result.outputs, gradientsOnTape(own, rows, result), { saves: true });
+}
+
+/**
+ * The gradient for an array is linear in the upstream gradient u. Its product with a direction is u times the form's tangent
+ * along that direction. So its own gradient is that tangent for u, and the tangent's gradient for all else.
+ */
+function gradientsOnTape(own: Derivable, rows: number, result: FormResult): GradientsOf {
+  return (upstream, arrays) => {
+    const gradientOf = result.gradientsOf(upstream, arrays);
+    return (array) => {
+      const further: GradientsOf = (direction, saved) => {
+        const [tangent, given] = [own.along(array), [...saved.slice(0, -1), direction]];
+        const moved = tangent.run(given, rows);
+        const next = gradientsOnTape(tangent, rows, moved)(saved[saved.length - 1], given);
+        return (input) => (input < arrays.length ? next(input) : outputsOnTape(tangent, given, rows, moved));
+      };
+      return withGradients([...arrays, upstream], () => tf.clone(gradientOf(array)), further, { saves: true });
+    };
+  };
+}
+
+export function toAnyOrder(query: Query, settings: Settings, runnerOf: (form: Form) => FormRunner): TableFunction {
+  const own = new Derivable(query, settings, runnerOf, formOf(query));
+  return (arrays, rows) => outputsOnTape(own, arrays, rows);
+}

@@ -1,0 +1,103 @@
+import { substitute, sumOf, times } from '../circuit/expressions/algebra.js';
+import { compute, type ParameterArray, type Scalar } from '../circuit/expressions/expression.js';
+import { input } from '../circuit/expressions/parameters.js';
+import { extended, type Instruction, type Read, type Routine, readWidth } from '../engines/routine.js';
+import { gatherBits } from '../support/bits.js';
+import { range, unusedName } from '../support/lists.js';
+import type { Query } from './query.js';
+import type { Combination } from './readout.js';
+
+/** Formulas, then circuits, then formulas. A query is one, and so is a form's derivative along a direction. */
+export interface Form {
+  readonly arrays: readonly ParameterArray[];
+  readonly routine: Routine;
+  /** The routine's input columns, for each time that it runs for one sample. */
+  readonly circuits: readonly (readonly Scalar[])[];
+  /** The outputs of those runs, one after another. */
+  readonly readings: ParameterArray;
+  /** Of the arrays and the readings. */
+  readonly outputs: readonly Scalar[];
+}
+
+export function readingsFor(arrays: readonly ParameterArray[], width: number): ParameterArray {
+  return input(unusedName('readings', arrays), [width]);
+}
+
+/** A combination's sums: the means, and for variances the means of the squares too. */
+export function sumsOf(
+  { formulas }: Query,
+  { outputs, variance, summands }: Combination,
+  readings: ParameterArray,
+): Scalar[] {
+  const sums = range(variance ? 2 * outputs : outputs).map((): Scalar[] => []);
+  for (const { sum, reading, factor, column } of summands)
+    sums[sum].push(
+      times(column === undefined ? factor : formulas.columns[column], reading === undefined ? 1 : readings.at(reading)),
+    );
+  return sums.map(sumOf);
+}
+
+/** Rounding could make it negative. Its value is then 0, and its slopes stay. */
+function varianceOf(mean: Scalar, meanSquare: Scalar): Scalar {
+  const value = compute('sub', meanSquare, times(mean, mean));
+  return compute('sub', value, compute('held', times(value, compute('below', value, 0))));
+}
+
+export function formOf(query: Query): Form {
+  const { arrays, routine, formulas } = query;
+  const { combination } = query.readout;
+  const readings = readingsFor(arrays, routine.outputWidth);
+  const sums = combination ? sumsOf(query, combination, readings) : readings.elements();
+  const count = combination?.variance ? combination.outputs : 0;
+  const outputs = count > 0 ? range(count).map((at) => varianceOf(sums[at], sums[count + at])) : sums;
+  return { arrays, routine, circuits: [formulas.columns], readings, outputs };
+}
+
+export function isRead(instruction: Instruction): instruction is Read {
+  return !('targets' in instruction);
+}
+
+/** Signed sums of the values, with the signs of each mask. */
+function walshTransform(values: readonly Scalar[]): Scalar[] {
+  if (values.length === 1) return [...values];
+  const [low, high] = [values.slice(0, values.length / 2), values.slice(values.length / 2)].map(walshTransform);
+  return (['add', 'sub'] as const).flatMap((name) => low.map((value, at) => compute(name, value, high[at])));
+}
+
+/** Another read, and the probabilities as formulas of what it gives. Amplitudes are fewer than words where nearly all qubits are read. */
+function probabilitiesBy(qubits: readonly number[], routine: Routine): { read: Read; of(values: Scalar[]): Scalar[] } {
+  const outcomes = 2 ** qubits.length;
+  if (routine.mixed || qubits.length + 3 < routine.qubits) {
+    const words = range(outcomes).map((mask) => qubits.filter((_, bit) => (mask >> bit) & 1));
+    return {
+      read: { kind: 'expectations', words: words.map((own) => ({ qubits: own, axes: 'Z'.repeat(own.length) })) },
+      of: (values) => walshTransform(values).map((sum) => times(sum, 1 / outcomes)),
+    };
+  }
+  const of = (values: Scalar[]): Scalar[] => {
+    const squares = range(outcomes).map((): Scalar[] => []);
+    for (const [at, part] of values.entries()) squares[gatherBits(at >> 1, qubits)].push(times(part, part));
+    return squares.map(sumOf);
+  };
+  return { read: { kind: 'amplitudes' }, of };
+}
+
+/** The same function of one circuit, from expectations and amplitudes alone, which a tangent routine can read. */
+export function withoutProbabilities(form: Form): Form {
+  const { routine } = form;
+  if (!routine.instructions.some(({ kind }) => kind === 'probabilities')) return form;
+  const ways = routine.instructions.map((own) =>
+    own.kind === 'probabilities'
+      ? probabilitiesBy(own.qubits, routine)
+      : { read: own, of: (values: Scalar[]) => values },
+  );
+  const changed = extended(
+    { ...routine, instructions: [], outputWidth: 0 },
+    ways.map(({ read }) => read),
+  );
+  const readings = readingsFor(form.arrays, changed.outputWidth);
+  let at = 0;
+  const earlier = ways.flatMap(({ read, of }) => of(range(readWidth(read, routine)).map(() => readings.at(at++))));
+  const outputs = substitute(form.outputs, (array, index) => (array === form.readings ? earlier[index] : undefined));
+  return { ...form, routine: changed, readings, outputs };
+}
