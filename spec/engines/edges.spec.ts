@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import { Circuit, expval, input, qnode, weight } from 'ketflow';
 import { compute } from '#internal/src/circuit/expressions/expression.js';
-import { FUNCTIONS } from '#internal/src/circuit/expressions/functions.js';
+import { STORED_FUNCTIONS } from '#internal/src/circuit/expressions/functions.js';
 import { expectClose } from '../support/assertions.js';
 import { differentiate, exactMethods, onEveryEngine } from '../support/engines.js';
 import { warningsOf } from '../support/warnings.js';
@@ -49,7 +49,7 @@ const numberOf = (f, at) => tf.tidy(() => f(tf.scalar(at)).dataSync()[0]);
 
 describe('the table of edges', () => {
   it('has every function that a circuit can hold', () => {
-    expect(EDGES).to.have.all.keys(Object.keys(FUNCTIONS).filter((name) => FUNCTIONS[name].slopes.length > 0));
+    expect(EDGES).to.have.all.keys(STORED_FUNCTIONS);
   });
 });
 

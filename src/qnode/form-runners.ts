@@ -24,23 +24,38 @@ import { callOf } from './table-function.js';
 
 function worksheetsOf(
   who: string,
-  { arrays, routine, circuits, readings, outputs }: Form,
+  { arrays, routine, columns, readings, outputs }: Form,
 ): { before: Worksheet; after: Worksheet } {
-  const own = angleColumns(routine);
-  const angles = circuits.flatMap((_, circuit) => own.map((column) => circuit * routine.inputWidth + column));
   return {
-    before: new Worksheet(who, circuits.flat(), arrays, { angles, caveats: [] }),
+    before: new Worksheet(who, columns, arrays, { angles: angleColumns(routine), caveats: [] }),
     after: new Worksheet(who, outputs, [...arrays, readings]),
   };
 }
 
-/** A row for each circuit of each sample. */
-function circuitRows(trace: Trace, { circuits, routine: { inputWidth: width } }: Form): Rows {
-  if (circuits.length === 1) return trace;
-  const table = tableOf(trace, circuits.length * width);
-  const write: Rows['write'] = (target, first, count) =>
-    target.set(table.subarray(first * width, (first + count) * width));
-  return { count: trace.count * circuits.length, shared: 0, write };
+/** What each circuit adds to each column, circuit after circuit. */
+function shiftsOf({ circuits, routine: { inputWidth: width } }: Form): Float64Array {
+  const shifts = new Float64Array(circuits.length * width);
+  for (const [circuit, moves] of circuits.entries())
+    for (const { column, shift } of moves) shifts[circuit * width + column] += shift;
+  return shifts;
+}
+
+/** A row for each circuit of each sample, and the way back to a gradient for the samples' own rows. */
+function circuitRows(trace: Trace, form: Form): { inputs: Rows; gathered(gradient: Float64Array): Float64Array } {
+  const [count, width] = [form.circuits.length, form.routine.inputWidth];
+  if (count === 1) return { inputs: trace, gathered: (gradient) => gradient };
+  const [table, shifts] = [tableOf(trace, width), shiftsOf(form)];
+  const sourceOf = (at: number): number => Math.floor(at / shifts.length) * width + (at % width);
+  const write: Rows['write'] = (target, first, rows) => {
+    for (let at = first * width; at < (first + rows) * width; at++)
+      target[at - first * width] = table[sourceOf(at)] + shifts[at % shifts.length];
+  };
+  const gathered = (gradient: Float64Array): Float64Array => {
+    const sums = new Float64Array(table.length);
+    for (let at = 0; at < gradient.length; at++) sums[sourceOf(at)] += gradient[at];
+    return sums;
+  };
+  return { inputs: { count: trace.count * count, shared: 0, write }, gathered };
 }
 
 function formOnNumbers(query: Query, form: Form, method: Method): FormRunner {
@@ -53,7 +68,7 @@ function formOnNumbers(query: Query, form: Form, method: Method): FormRunner {
     );
     const mostShared = circuits.length > 1 ? 0 : (routine.load?.column ?? Infinity);
     const trace = isQuery ? query.formulas.trace(values, rows) : new Trace(before, values, rows, mostShared);
-    const inputs = circuitRows(trace, form);
+    const { inputs, gathered } = circuitRows(trace, form);
     const readings = method.evaluator.run(inputs, !method.stencil).slice();
     const results = new Trace(after, [...values, { data: readings, shared: false }], rows, 0);
 
@@ -74,15 +89,14 @@ function formOnNumbers(query: Query, form: Form, method: Method): FormRunner {
     return {
       outputs: () => tensorOf(tableOf(results, form.outputs.length), [rows, form.outputs.length]),
       gradientsOf: (upstream) => {
-        const direct = results.pullBack(new Float64Array(valuesOf(upstream)));
+        const slopes = new Float64Array(valuesOf(upstream));
         let adjoint: Float64Array | undefined;
         return (array) => {
+          const wanted = arrays.map((_, other) => other === array);
+          const direct = results.pullBack(slopes, [...wanted, false]);
           // The adjoint method gives all columns' gradients at once.
-          if (method.stencil || !adjoint) adjoint = tableGradient(direct[arrays.length], array);
-          const gradient = trace.pullBack(
-            adjoint,
-            arrays.map((_, other) => other === array),
-          )[array];
+          if (method.stencil || !adjoint) adjoint = gathered(tableGradient(direct[arrays.length], array));
+          const gradient = trace.pullBack(adjoint, wanted)[array];
           return tensorOf(
             gradient.map((slope, at) => slope + direct[array][at]),
             arrays[array].shape,
@@ -109,10 +123,12 @@ function formOnGpu(query: Query, form: Form, settings: Settings, link: SharedLin
   ];
 
   return (given, rows) => {
-    const tableOf = (arrays: readonly tf.Tensor[]): tf.Tensor =>
-      routine.inputWidth > 0
-        ? tf.reshape(on.columns(before, arrays, rows), [-1, routine.inputWidth])
-        : tf.zeros([rows * circuits.length, 1]);
+    const tableOf = (arrays: readonly tf.Tensor[]): tf.Tensor => {
+      const own = on.columns(before, arrays, rows);
+      if (circuits.length === 1) return own;
+      const shifts = tf.tensor(new Float32Array(shiftsOf(form)), [circuits.length, routine.inputWidth]);
+      return tf.reshape(tf.add(tf.expandDims(own, 1), shifts), [-1, routine.inputWidth]);
+    };
     const readingsOf = (table: tf.Tensor, owner?: object): tf.Tensor =>
       tf.reshape(on.outputs(engine, table, owner), [rows, -1]);
     return {
@@ -131,7 +147,10 @@ function formOnGpu(query: Query, form: Form, settings: Settings, link: SharedLin
               stencil?.(columnsToShift(query, array)) ?? [],
               forReadings,
             );
-          return tf.add(direct[array], on.arrayGradients(before, arrays, tf.reshape(forTable, [rows, -1]))[array]);
+          return tf.add(
+            direct[array],
+            on.arrayGradients(before, arrays, tf.sum(tf.reshape(forTable, [rows, circuits.length, -1]), 1))[array],
+          );
         };
       },
     };

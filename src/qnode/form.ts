@@ -11,8 +11,9 @@ import type { Combination } from './readout.js';
 export interface Form {
   readonly arrays: readonly ParameterArray[];
   readonly routine: Routine;
-  /** The routine's input columns, for each time that it runs for one sample. */
-  readonly circuits: readonly (readonly Scalar[])[];
+  readonly columns: readonly Scalar[];
+  /** For each time that the routine runs for one sample, what is added to its columns. */
+  readonly circuits: readonly (readonly { readonly column: number; readonly shift: number }[])[];
   /** The outputs of those runs, one after another. */
   readonly readings: ParameterArray;
   /** Of the arrays and the readings. */
@@ -50,7 +51,7 @@ export function formOf(query: Query): Form {
   const sums = combination ? sumsOf(query, combination, readings) : readings.elements();
   const count = combination?.variance ? combination.outputs : 0;
   const outputs = count > 0 ? range(count).map((at) => varianceOf(sums[at], sums[count + at])) : sums;
-  return { arrays, routine, circuits: [formulas.columns], readings, outputs };
+  return { arrays, routine, columns: formulas.columns, circuits: [[]], readings, outputs };
 }
 
 export function isRead(instruction: Instruction): instruction is Read {

@@ -13,8 +13,8 @@ import { type Form, isRead, readingsFor, withoutProbabilities } from './form.js'
 /** The largest change of a column. Its square is far below float32's rounding, and its fifth power is still in range. */
 const STEP = 2 ** -20;
 export const HIGHEST_EXACT_ORDER = 6;
-/** About what a column of one circuit takes on a worksheet and in its tables. */
-const COLUMN_BYTES = 64;
+/** About what a reading of one circuit takes on a worksheet and in its tables. */
+const READING_BYTES = 256;
 
 /** What is the same for both ways to differentiate. */
 class Tangent {
@@ -81,18 +81,18 @@ function tangentReads(routine: Routine, tangent: Tangent): { reads: Read[]; plac
 export function exactTangent(who: string, given: Form, array: number): Form {
   const form = withoutProbabilities(given);
   const tangent = new Tangent(form, form.arrays[array]);
-  const changes = tangent.of(form.circuits[0]);
+  const changes = tangent.of(form.columns);
   // The derivative is linear in the direction, so the direction may be scaled to any size and the result scaled back.
   const peak = peakOf([0, ...changes.filter((change) => change !== 0)]);
   const unit = times(sumOf([peak, compute('below', peak, 1e-30)]), 1 / STEP);
   const shifts = changes.map((change) => (change === 0 ? 0 : compute('div', change, unit)));
   const { reads, places } = tangentReads(form.routine, tangent);
-  const { routine, columns } = tangentRoutine(who, form.routine, form.circuits[0], shifts, reads);
+  const { routine, columns } = tangentRoutine(who, form.routine, form.columns, shifts, reads);
   const readings = readingsFor(tangent.arrays, routine.outputWidth);
   const outputs = tangent.outputsFrom((reading, ofTangent) =>
     times(sumOf(places[reading][Number(ofTangent)].map((place) => readings.at(place))), ofTangent ? unit : 1),
   );
-  return { arrays: tangent.arrays, routine, circuits: [columns], readings, outputs };
+  return { arrays: tangent.arrays, routine, columns, circuits: [[]], readings, outputs };
 }
 
 /** By two more circuits for each circuit and probe, as on hardware. */
@@ -103,19 +103,13 @@ export function shiftedTangent(who: string, form: Form, array: number, probes: r
   checkMemory(
     who,
     `a derivative by ${count} shifted circuits for each sample`,
-    COLUMN_BYTES * count * (routine.inputWidth + 4 * width),
+    count * (16 * routine.inputWidth + READING_BYTES * width),
   );
-  const shifted = (columns: readonly Scalar[], probe: Probe, sign: number): Scalar[] => {
-    const moved = [...columns];
-    for (const { column, shift } of probe) moved[column] = sumOf([moved[column], sign * shift]);
-    return moved;
-  };
-  const circuits = form.circuits.flatMap((columns) => [
-    columns,
-    ...probes.flatMap((probe) => [1, -1].map((sign) => shifted(columns, probe, sign))),
-  ]);
-  // All circuits differ by constants, so their columns change alike.
-  const changes = tangent.of(form.circuits[0]);
+  const moves = probes.flatMap((probe) =>
+    [1, -1].map((sign) => probe.map(({ column, shift }) => ({ column, shift: sign * shift }))),
+  );
+  const circuits = form.circuits.flatMap((circuit) => [circuit, ...moves.map((move) => [...circuit, ...move])]);
+  const changes = tangent.of(form.columns);
   const weights = probes.map((probe) => sumOf(probe.map(({ column, weight }) => times(weight, changes[column]))));
   const readings = readingsFor(tangent.arrays, count * width);
   const outputs = tangent.outputsFrom((reading, ofTangent) => {
@@ -125,5 +119,5 @@ export function shiftedTangent(who: string, form: Form, array: number, probes: r
       ? sumOf(weights.map((weight, probe) => times(weight, compute('sub', at(2 * probe + 1), at(2 * probe + 2)))))
       : at(0);
   });
-  return { arrays: tangent.arrays, routine, circuits, readings, outputs };
+  return { arrays: tangent.arrays, routine, columns: form.columns, circuits, readings, outputs };
 }

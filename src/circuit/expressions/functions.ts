@@ -39,9 +39,13 @@ export const FUNCTIONS = {
   sigmoid: unary((a) => 1 / (1 + Math.exp(-a)), (a) => (2 * Math.cosh(a / 2)) ** -2),
   abs: unary(Math.abs, Math.sign),
   held: { arity: 1, value: (a: number) => a, slopes: [] },
-  // Only lowering uses these, so no circuit holds them.
+  // No circuit holds these. `chain` is the chain rule's product, in which a factor of 0 outweighs an infinite one.
   peak: binary((a, b) => Math.max(Math.abs(a), Math.abs(b))),
   below: binary((a, b) => Number(a < b)),
+  chain: binary((a, b) => (a === 0 || b === 0 ? 0 : a * b), (_, b) => b, (a) => a),
 } as const satisfies Record<string, MathFunction>;
 
 export type FunctionName = keyof typeof FUNCTIONS;
+
+const INTERNAL: readonly FunctionName[] = ['held', 'peak', 'below', 'chain'];
+export const STORED_FUNCTIONS = (Object.keys(FUNCTIONS) as FunctionName[]).filter((name) => !INTERNAL.includes(name));

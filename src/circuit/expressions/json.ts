@@ -12,10 +12,8 @@ import {
 import { storedRecord } from '../../support/format.js';
 import { subexpressions } from './algebra.js';
 import { compute, Expression, ParameterArray, type Scalar } from './expression.js';
-import { FUNCTIONS, type FunctionName } from './functions.js';
+import { FUNCTIONS, STORED_FUNCTIONS } from './functions.js';
 import { arraysOf, declare } from './parameters.js';
-
-const STORED_FUNCTIONS = (Object.keys(FUNCTIONS) as FunctionName[]).filter((name) => FUNCTIONS[name].slopes.length > 0);
 
 /** A number, or the position of an expression in the list. */
 export type ScalarJson = number | { readonly expression: number };

@@ -10,6 +10,10 @@ const over = (a: Scalar, b: Scalar): Scalar => compute('div', a, b);
 const cathetus = (a: Scalar): Scalar => compute('sqrt', compute('sub', 1, times(a, a)));
 const squaredLength = (a: Scalar, b: Scalar): Scalar => sumOf([times(a, a), times(b, b)]);
 
+function chained(slope: Scalar, moved: Scalar): Scalar {
+  return typeof slope === 'number' || typeof moved === 'number' ? times(slope, moved) : compute('chain', slope, moved);
+}
+
 function power(base: Scalar, exponent: Scalar): Scalar {
   return exponent === 0 ? 1 : exponent === 1 ? base : compute('pow', base, exponent);
 }
@@ -32,6 +36,10 @@ const SLOPES: Readonly<Record<FunctionName, readonly Slope[]>> = {
   exp: [(_a, _b, y) => y],
   log: [(a) => over(1, a)],
   sqrt: [(_a, _b, y) => over(0.5, y)],
+  tanh: [(_a, _b, y) => compute('sub', 1, times(y, y))],
+  sigmoid: [(a, _b, y) => times(y, compute('sigmoid', negated(a)))],
+  abs: [(a) => compute('sub', compute('below', 0, a), compute('below', a, 0))],
+  chain: [(_, b) => b, (a) => a],
   held: [],
   peak: [],
   below: [],
@@ -58,7 +66,7 @@ export function tangentsOf(
     const [a, b = a] = node.operands;
     const parts = SLOPES[node.name].map((slope, position) => {
       const moved = tangentOf(node.operands[position]);
-      return moved === 0 ? 0 : times(slope(a, b, expression), moved);
+      return moved === 0 ? 0 : chained(slope(a, b, expression), moved);
     });
     tangents.set(expression, sumOf(parts));
   }

@@ -68,6 +68,7 @@ const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: 
   tanh: [tf.tanh, (a) => tf.mul(4, sigmoidSlope(tf.mul(2, a)))],
   sigmoid: [tf.sigmoid, sigmoidSlope],
   abs: [tf.abs, (a) => tf.sub(call('below', tf.zerosLike(a), a), call('below', a, tf.zerosLike(a)))],
+  chain: (a, b) => chained(a, b, true),
   held: [tf.clone],
   peak: [peak],
   below: [(a, b) => tf.cast(tf.less(a, b), 'float32')],

@@ -25,6 +25,7 @@ const FUNCTIONS: Readonly<Record<FunctionName, readonly [value: string, ...slope
   sigmoid: ['logistic(a)', 'y * logistic(-a)'],
   abs: ['abs(a)', 'sign(a)'],
   held: ['a'],
+  chain: ['select(a * b, 0.0, a == 0.0 || b == 0.0)', 'b', 'a'],
   peak: ['max(abs(a), abs(b))'],
   below: ['f32(a < b)'],
 };
