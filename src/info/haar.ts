@@ -2,13 +2,13 @@ import { randomNormal } from 'd3-random';
 import { checkMatrixSize } from '../circuit/matrix.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { type ComplexMatrix, type ComplexVector, complex } from '../support/complex.js';
-import { combination, type Dense, multiply, squaredNorm, squareOf } from '../support/linear-algebra/dense.js';
+import { adjoint, combination, type Dense, multiply, squaredNorm, squareOf } from '../support/linear-algebra/dense.js';
 import { singularDecomposition } from '../support/linear-algebra/svd.js';
 import { checkMemory } from '../support/memory.js';
 import { createRandom } from '../support/random.js';
 import { denseOf } from './matrices.js';
 
-const MOST_UNITARY_QUBITS = 10;
+const MOST_MATRIX_QUBITS = 10;
 
 function gaussian(who: string, rows: number, columns: number, options: { seed?: number }): Dense {
   const normal = randomNormal.source(createRandom(who, checkOptions(who, options, ['seed']).seed))();
@@ -32,11 +32,26 @@ export function randomState(qubits: number, options: { seed?: number } = {}): Co
   return { re, im };
 }
 
+/**
+ * A density matrix on up to 10 qubits: part of a Haar-random pure state, whose other part has `rank` dimensions. At full rank,
+ * the default, that is the Hilbert-Schmidt measure.
+ *
+ * @example
+ * entropy(randomDensityMatrix(2, { rank: 2, seed: 1 })); // at most 1
+ */
+export function randomDensityMatrix(qubits: number, options: { rank?: number; seed?: number } = {}): ComplexMatrix {
+  const who = 'randomDensityMatrix';
+  checkMatrixSize(who, checkInteger(who, 'qubits', qubits, { min: 1, max: MOST_MATRIX_QUBITS }));
+  const { rank = 2 ** qubits, seed } = checkOptions(who, options, ['rank', 'seed']);
+  const factor = gaussian(who, 2 ** qubits, checkInteger(who, 'rank', rank, { min: 1, max: 2 ** qubits }), { seed });
+  return squareOf(multiply(combination(factor, 1 / squaredNorm(factor), factor, 0), adjoint(factor)));
+}
+
 /** A Haar-random unitary on up to 10 qubits: the unitary factor of a Gaussian matrix. */
 export function randomUnitary(qubits: number, options: { seed?: number } = {}): ComplexMatrix {
   checkMatrixSize(
     'randomUnitary',
-    checkInteger('randomUnitary', 'qubits', qubits, { min: 1, max: MOST_UNITARY_QUBITS }),
+    checkInteger('randomUnitary', 'qubits', qubits, { min: 1, max: MOST_MATRIX_QUBITS }),
   );
   const { left, right } = singularDecomposition(gaussian('randomUnitary', 2 ** qubits, 2 ** qubits, options));
   return squareOf(multiply(left, right));

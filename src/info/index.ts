@@ -3,8 +3,9 @@ import '../tfjs/install.js';
 export type { EulerAngles, Quaternion } from '../support/one-qubit.js';
 export { type ChannelForm, convertChannel } from './channels.js';
 export { type DiagnosticOptions, entanglingCapability, expressibility, gradientVariance } from './diagnostics.js';
+export { classicalShadow } from './draw-shadow.js';
 export { fourierSpectrum } from './fourier.js';
-export { randomState, randomUnitary } from './haar.js';
+export { randomDensityMatrix, randomState, randomUnitary } from './haar.js';
 export { type HardwareCostOptions, hardwareCost } from './hardware-cost.js';
 export {
   cholesky,
@@ -27,6 +28,7 @@ export {
   purity,
   traceDistance,
 } from './measures.js';
+export { applyOperator, stateAfterMeasurement, toStateVector } from './operations.js';
 export type { AnyState } from './read-state.js';
 export {
   type AxisAngle,
@@ -37,6 +39,7 @@ export {
   toEulerAngles,
   toQuaternion,
 } from './rotations.js';
+export { ClassicalShadow } from './shadow.js';
 export {
   blochVector,
   measureInBasis,

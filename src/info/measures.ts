@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs';
 import { checkQubits } from '../circuit/qubits.js';
 import { type Distribution, readDistribution } from '../mitigation/readout.js';
 import { checkNumber, checkOptions } from '../support/checks.js';
@@ -7,10 +8,14 @@ import { singularDecomposition } from '../support/linear-algebra/svd.js';
 import { range } from '../support/lists.js';
 import { type AnyState, othersThan, type ReadState, readState, wholeOf } from './read-state.js';
 import { partialTranspose } from './states.js';
+import { entropies, fidelities, mutualInformations, purities } from './tensor-measures.js';
 
 /** Eigenvalues this close to 0 are rounding, and their square roots would not be small. */
 const ROUNDING = 1e-14;
 const NEGATIVE_TOLERANCE = 1e-5;
+
+type PartOptions = { qubits?: readonly number[] };
+type EntropyOptions = PartOptions & { base?: number };
 
 function total(values: Iterable<number>): number {
   return [...values].reduce((sum, value) => sum + value, 0);
@@ -30,10 +35,7 @@ function partOf(who: string, state: ReadState, qubits: readonly number[] = range
 
 function entropyOf(who: string, state: ReadState, qubits: readonly number[] | undefined, base = 2): number {
   const weights = decomposeHermitian(partOf(who, state, qubits)).values.map((value) => probability(who, value));
-  return (
-    total(weights.map((weight) => (weight > 0 ? -weight * Math.log(weight) : 0))) /
-    Math.log(checkNumber(who, 'base', base, { above: 1 }))
-  );
+  return total(weights.map((weight) => (weight > 0 ? -weight * Math.log(weight) : 0))) / Math.log(base);
 }
 
 function readPair(who: string, a: AnyState, b: AnyState): ReadState[] {
@@ -42,31 +44,51 @@ function readPair(who: string, a: AnyState, b: AnyState): ReadState[] {
   throw new RangeError(`${who}: the states have ${states[0].qubits} and ${states[1].qubits} qubits`);
 }
 
-/** Tr ρ², of some qubits or of all. */
-export function purity(state: AnyState, options: { qubits?: readonly number[] } = {}): number {
-  return squaredNorm(partOf('purity', readState('purity', state), checkOptions('purity', options, ['qubits']).qubits));
+/** Tr ρ², of some qubits or of all. A tensor of states gives a differentiable tensor. */
+export function purity(state: tf.Tensor, options?: PartOptions): tf.Tensor;
+export function purity(state: AnyState, options?: PartOptions): number;
+export function purity(state: AnyState | tf.Tensor, options: PartOptions = {}): number | tf.Tensor {
+  const { qubits } = checkOptions('purity', options, ['qubits']);
+  if (state instanceof tf.Tensor) return purities(state, qubits);
+  return squaredNorm(partOf('purity', readState('purity', state), qubits));
 }
 
 /**
- * The von Neumann entropy of some qubits or of all, in bits unless `base` says otherwise.
+ * The von Neumann entropy of some qubits or of all, in bits unless `base` says otherwise. A tensor of states gives a
+ * differentiable tensor.
  *
  * @example
  * entropy(simulate(new Circuit(2).h(0).cx(0, 1)), { qubits: [0] }); // 1
  */
-export function entropy(state: AnyState, options: { qubits?: readonly number[]; base?: number } = {}): number {
-  const { qubits, base } = checkOptions('entropy', options, ['qubits', 'base']);
+export function entropy(state: tf.Tensor, options?: EntropyOptions): tf.Tensor;
+export function entropy(state: AnyState, options?: EntropyOptions): number;
+export function entropy(state: AnyState | tf.Tensor, options: EntropyOptions = {}): number | tf.Tensor {
+  const { qubits, base = 2 } = checkOptions('entropy', options, ['qubits', 'base']);
+  checkNumber('entropy', 'base', base, { above: 1 });
+  if (state instanceof tf.Tensor) return entropies(state, qubits, base);
   return entropyOf('entropy', readState('entropy', state), qubits, base);
 }
 
-/** S(A) + S(B) − S(AB), in bits. */
-export function mutualInformation(state: AnyState, a: readonly number[], b: readonly number[]): number {
+/** S(A) + S(B) − S(AB), in bits. A tensor of states gives a differentiable tensor. */
+export function mutualInformation(state: tf.Tensor, a: readonly number[], b: readonly number[]): tf.Tensor;
+export function mutualInformation(state: AnyState, a: readonly number[], b: readonly number[]): number;
+export function mutualInformation(
+  state: AnyState | tf.Tensor,
+  a: readonly number[],
+  b: readonly number[],
+): number | tf.Tensor {
+  if (state instanceof tf.Tensor) return mutualInformations(state, a, b);
   const read = readState('mutualInformation', state);
   const [first, second, both] = [a, b, [...a, ...b]].map((qubits) => entropyOf('mutualInformation', read, qubits));
   return first + second - both;
 }
 
-/** (Tr √(√ρ σ √ρ))², which is |⟨a|b⟩|² for pure states. */
-export function fidelity(a: AnyState, b: AnyState): number {
+/** (Tr √(√ρ σ √ρ))², which is |⟨a|b⟩|² for pure states. A tensor of states on either side gives a differentiable tensor. */
+export function fidelity(a: tf.Tensor, b: AnyState | tf.Tensor): tf.Tensor;
+export function fidelity(a: AnyState | tf.Tensor, b: tf.Tensor): tf.Tensor;
+export function fidelity(a: AnyState, b: AnyState): number;
+export function fidelity(a: AnyState | tf.Tensor, b: AnyState | tf.Tensor): number | tf.Tensor {
+  if (a instanceof tf.Tensor || b instanceof tf.Tensor) return fidelities(a, b);
   const [first, second] = readPair('fidelity', a, b).map(
     (state) => state.amplitudes ?? spectralMap(wholeOf(state), (value) => Math.sqrt(probability('fidelity', value))),
   );

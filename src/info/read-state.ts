@@ -1,5 +1,5 @@
 import { checkMatrixSize } from '../circuit/matrix.js';
-import { wordOf } from '../circuit/pauli-word.js';
+import { type PauliWord, wordOf } from '../circuit/pauli-word.js';
 import { checkQubits } from '../circuit/qubits.js';
 import { matrixOfTerms } from '../operators/matrices.js';
 import { State } from '../simulators/state.js';
@@ -13,7 +13,7 @@ import { type AnyMatrix, denseOf, entryAt, readDense, readHermitian } from './ma
 export type AnyState = State | ComplexVector | AnyMatrix;
 
 const TRACE_TOLERANCE = 1e-5;
-const MOST_MEASURED_QUBITS = 8;
+export const MOST_MEASURED_QUBITS = 8;
 
 export interface ReadState {
   readonly qubits: number;
@@ -51,23 +51,27 @@ function tracedOver(matrix: Dense, kept: readonly number[]): Dense {
   return result;
 }
 
+/** All Pauli words on some qubits, in the order I, X, Y, Z, with the first qubit changing fastest. */
+function wordsOn(qubits: readonly number[]): PauliWord[] {
+  return range(4 ** qubits.length).map((index) =>
+    wordOf(qubits.map((qubit, place) => [qubit, 'IXYZ'[(index >> (2 * place)) & 3]])),
+  );
+}
+
+/** The density matrix that has these expectations of all Pauli words, in the order of `wordsOn`. */
+export function matrixOfMeans(means: ArrayLike<number>): Dense {
+  const qubits = Math.log2(means.length) / 2;
+  const terms = wordsOn(range(qubits)).map((word, index) => ({ word, re: means[index] / 2 ** qubits, im: 0 }));
+  return shaped(matrixOfTerms(terms, qubits), 2 ** qubits);
+}
+
 /** From Pauli expectations, which a state of any width can give. */
 function measured(who: string, state: State, kept: readonly number[]): Dense {
   if (kept.length > MOST_MEASURED_QUBITS)
     throw new RangeError(
       `${who}: a ${state.method} state gives reduced states of up to ${MOST_MEASURED_QUBITS} qubits`,
     );
-  const wordsOn = (qubits: readonly number[]): ReturnType<typeof wordOf>[] =>
-    range(4 ** qubits.length).map((index) =>
-      wordOf(qubits.map((qubit, place) => [qubit, 'IXYZ'[(index >> (2 * place)) & 3]])),
-    );
-  const means = state.means(wordsOn(kept));
-  const terms = wordsOn(range(kept.length)).map((word, index) => ({
-    word,
-    re: means[index] / 2 ** kept.length,
-    im: 0,
-  }));
-  return shaped(matrixOfTerms(terms, kept.length), 2 ** kept.length);
+  return matrixOfMeans(state.means(wordsOn(kept)));
 }
 
 export function readState(who: string, value: AnyState): ReadState {

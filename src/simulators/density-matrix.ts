@@ -3,7 +3,9 @@ import type { PauliWord } from '../circuit/pauli-word.js';
 import { entriesOf } from '../operators/matrices.js';
 import { gatherBits, parity } from '../support/bits.js';
 import { type ComplexMatrix, complex, matrixOf } from '../support/complex.js';
+import type { Random } from '../support/random.js';
 import { type Pairs, pairsAfter, timesMatrix } from './dense-state.js';
+import { type Snapshots, snapshotsOfMatrix } from './snapshots.js';
 import { State } from './state.js';
 
 /** Sums over the qubits past the first `kept`. */
@@ -66,6 +68,10 @@ export class DensityMatrix extends State {
       }
       return trace;
     });
+  }
+
+  snapshots(shots: number, random: Random): Snapshots {
+    return snapshotsOfMatrix(this.pairs, shots, random);
   }
 
   override applied(operator: ComplexMatrix, qubits: readonly number[]): { chance: number; state: State } {

@@ -22,6 +22,7 @@ import type { Random } from '../support/random.js';
 import { Chain, onPhysical, sliceOf, type Truncation } from './chain.js';
 import { checkBits } from './ket-text.js';
 import { checkUnitaryOnly, denseGate } from './operations.js';
+import { type Snapshots, snapshotsOfChain } from './snapshots.js';
 import { State, type VisitCounts } from './state.js';
 
 /** Takes ⟨bra| … |ket⟩, open at the bonds, over one more site. */
@@ -122,6 +123,12 @@ export class MatrixProductState extends State {
           pending.push({ bits: bits + bit, row: pickRows(rows[bit], [0], [weights[bit] ** -0.5]), count: share });
       }
     }
+  }
+
+  snapshots(shots: number, random: Random): Snapshots {
+    const chain = this.chain.copy();
+    chain.moveCentre(0);
+    return snapshotsOfChain(chain.sites, shots, random);
   }
 
   override chanceOfZeros(): number {

@@ -4,10 +4,11 @@ import { type MeasureOperation, measurementsOf, type Operation, withinBranches }
 import { checkShots } from '../engines/sampling.js';
 import { checkInteger, checkOptions } from '../support/checks.js';
 import { range, unusedName } from '../support/lists.js';
-import { createRandom, drawSeed } from '../support/random.js';
+import { createRandom, drawSeed, type Random } from '../support/random.js';
 import { BitLayout } from './bit-layout.js';
 import { Brancher } from './branching.js';
 import { drawOutcomes } from './outcomes.js';
+import { inRandomOrder, wantsMemory } from './shot-order.js';
 import { SIMULATE_OPTIONS, type SimulateOptions, Simulation } from './simulation.js';
 import { Stabilizer } from './stabilizer/state.js';
 import { DEFAULT_SHOTS, type Samples, type State } from './state.js';
@@ -18,7 +19,12 @@ import { Trajectories } from './trajectories.js';
 export interface SampleOptions extends Omit<SimulateOptions, 'trajectories'> {
   /** 1,000 by default. */
   shots?: number;
+  /** Also lists each shot's bit string, in order, as the result's `memory`. */
+  memory?: boolean;
 }
+
+/** The options of whatever runs a circuit shot by shot. */
+export const SAMPLE_OPTIONS = [...SIMULATE_OPTIONS.filter((name) => name !== 'trajectories'), 'shots'] as const;
 
 /** `simulate`, with errors in the name of `who`. */
 export function stateAfter(who: string, given: Circuit, options: SimulateOptions): State {
@@ -63,12 +69,13 @@ function measuring(circuit: Circuit): {
  * sample(new Circuit(2).h(0).cx(0, 1), { shots: 1000, seed: 1 }).counts; // about { '00': 500, '11': 500 }
  */
 export function sample(circuit: Circuit, options: SampleOptions = {}): Samples {
-  const { shots = DEFAULT_SHOTS, seed } = checkOptions('sample', options, [
-    ...SIMULATE_OPTIONS.filter((name) => name !== 'trajectories'),
-    'shots',
-  ]);
-  checkShots('sample', shots);
-  const [random, simulation] = [createRandom('sample', seed), new Simulation('sample', circuit, options, true)];
+  const { shots = DEFAULT_SHOTS, seed, memory } = checkOptions('sample', options, [...SAMPLE_OPTIONS, 'memory']);
+  const [listsShots, random] = [wantsMemory(memory, checkShots('sample', shots)), createRandom('sample', seed)];
+  const samples = countShots(new Simulation('sample', circuit, options, true), shots, random);
+  return listsShots ? { ...samples, memory: inRandomOrder(samples.counts, shots, random) } : samples;
+}
+
+function countShots(simulation: Simulation, shots: number, random: Random): Samples {
   const { method, start, noise, advance } = simulation;
   const { body, last, layout, width } = measuring(simulation.circuit);
   const sources = new Array<number | null>(layout.bitCount).fill(null);

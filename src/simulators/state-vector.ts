@@ -5,9 +5,11 @@ import { entriesOf } from '../operators/matrices.js';
 import type { PauliTerm } from '../operators/terms.js';
 import { parity } from '../support/bits.js';
 import type { Complex, ComplexMatrix, ComplexVector } from '../support/complex.js';
+import type { Random } from '../support/random.js';
 import { type Pairs, pairsAfter, readFrom, timesMatrix } from './dense-state.js';
 import { checkBits } from './ket-text.js';
 import { checkUnitaryOnly } from './operations.js';
+import { type Snapshots, snapshotsOfVector } from './snapshots.js';
 import { State } from './state.js';
 
 export class StateVector extends State {
@@ -59,6 +61,10 @@ export class StateVector extends State {
 
   means(words: readonly PauliWord[]): Float64Array {
     return readFrom('expectation', this.pairs, { kind: 'expectations', words });
+  }
+
+  snapshots(shots: number, random: Random): Snapshots {
+    return snapshotsOfVector(this.pairs, shots, random);
   }
 
   override applied(operator: ComplexMatrix, qubits: readonly number[]): { chance: number; state: State } {

@@ -14,6 +14,8 @@ import { checkMemory } from '../support/memory.js';
 import { createRandom, type Random } from '../support/random.js';
 import { checkBits, ketText } from './ket-text.js';
 import { drawOutcomes } from './outcomes.js';
+import { inRandomOrder, wantsMemory } from './shot-order.js';
+import type { Snapshots } from './snapshots.js';
 
 export const SIMULATION_METHODS = ['stateVector', 'densityMatrix', 'stabilizer', 'mps', 'trajectories'] as const;
 export type SimulationMethod = (typeof SIMULATION_METHODS)[number];
@@ -25,6 +27,8 @@ export interface Samples {
   readonly shots: number;
   /** How often each bit string occurred, with bit 0 on the right. */
   readonly counts: Record<string, number>;
+  /** With `memory: true`, each shot's bit string, in order. */
+  readonly memory?: string[];
   /** For each bit from bit 0 on, the qubit that the circuit last measures into it, or null. */
   readonly qubits: (number | null)[];
   readonly method: SimulationMethod;
@@ -104,14 +108,17 @@ export abstract class State {
     );
   }
 
-  /** Measures all qubits `shots` times (1,000 by default). */
-  sample(options: { shots?: number; seed?: number } = {}): Samples {
-    const { shots = DEFAULT_SHOTS, seed } = checkOptions('sample', options, ['shots', 'seed']);
+  /** Measures all qubits `shots` times (1,000 by default). With `memory`, the result also lists each shot. */
+  sample(options: { shots?: number; seed?: number; memory?: boolean } = {}): Samples {
+    const { shots = DEFAULT_SHOTS, seed, memory } = checkOptions('sample', options, ['shots', 'seed', 'memory']);
+    const [listsShots, random] = [wantsMemory(memory, checkShots('sample', shots)), createRandom('sample', seed)];
     const counts: Record<string, number> = {};
-    this.draw(range(this.qubits), checkShots('sample', shots), createRandom('sample', seed), (bits, count) => {
+    this.draw(range(this.qubits), shots, random, (bits, count) => {
       counts[bits] = (counts[bits] ?? 0) + count;
     });
-    return { shots, counts, qubits: range(this.qubits), method: this.method, truncationError: this.truncationError };
+    const { method, truncationError } = this;
+    const samples = { shots, counts, qubits: range(this.qubits), method, truncationError };
+    return listsShots ? { ...samples, memory: inRandomOrder(counts, shots, random) } : samples;
   }
 
   /** Ket text such as '0.7071|00⟩ + 0.7071|11⟩', of the first `terms` amplitudes (32 by default) that show at `digits` decimals (4). */
@@ -142,6 +149,9 @@ export abstract class State {
   draw(qubits: readonly number[], shots: number, random: Random, visit: VisitCounts): void {
     drawOutcomes(this.marginal(qubits), shots, random, visit);
   }
+
+  /** @internal Shots in random Pauli bases, in no random order. */
+  abstract snapshots(shots: number, random: Random): Snapshots;
 
   /** @internal The chance that all qubits read 0. */
   chanceOfZeros(): number {

@@ -47,6 +47,21 @@ interface Group {
   readonly agenda?: Agenda;
 }
 
+/** Gives each lane the errors that `sinceNoise` leaves on the tableau's state, and a random stabilizer of that state. */
+export function startFrames(
+  frames: Frames,
+  tableau: Tableau,
+  sinceNoise: readonly Evolution[],
+  actions: Actions,
+  random: Random,
+): void {
+  for (const operation of sinceNoise) {
+    if (operation.kind === 'gate') frames.apply(actions.movesOf(operation), qubitsOf(operation));
+    else frames.addNoise(actions.noiseOf(operation), operation.qubits, random);
+  }
+  frames.addStabilizers(tableau, random);
+}
+
 export class ShotRunner {
   private readonly actions = new Actions('sample');
 
@@ -61,11 +76,7 @@ export class ShotRunner {
     const most = Frames.mostLanes(start.qubits, layout.bitCount);
     for (let left = shots; left > 0; left -= most) {
       const frames = new Frames(start.qubits, layout.bitCount, Math.min(left, most));
-      for (const operation of sinceNoise) {
-        if (operation.kind === 'gate') frames.apply(actions.movesOf(operation), qubitsOf(operation));
-        else frames.addNoise(actions.noiseOf(operation), operation.qubits, random);
-      }
-      frames.addStabilizers(start, random);
+      startFrames(frames, start, sinceNoise, actions, random);
       const groups: Group[] = [{ tableau: start.copy(), frames, agenda: { operations, position: 0 } }];
       for (let group = groups.pop(); group; group = groups.pop()) {
         if (group.agenda) groups.push(...this.advance(group, group.agenda));

@@ -7,11 +7,13 @@ import { chunked, range } from '../../support/lists.js';
 import { checkMemory } from '../../support/memory.js';
 import type { Random } from '../../support/random.js';
 import { BitLayout } from '../bit-layout.js';
+import type { Snapshots } from '../snapshots.js';
 import { type Samples, State, type VisitCounts } from '../state.js';
 import { Actions } from './actions.js';
 import { Frames } from './frames.js';
 import { rowsAgainst } from './moves.js';
 import { type Evolution, type Sampling, ShotRunner } from './shots.js';
+import { snapshotsOfTableau } from './snapshots.js';
 import { Tableau } from './tableau.js';
 
 const MOST_MARGINAL_QUBITS = 20;
@@ -60,6 +62,10 @@ export class Stabilizer extends State {
     const last = measurementsOf(qubits, register);
     const layout = new BitLayout([{ name: register, size: width }]);
     new ShotRunner({ layout, last, width, random }, visit).run(this.tableau, this.sinceNoise, [], shots);
+  }
+
+  snapshots(shots: number, random: Random): Snapshots {
+    return snapshotsOfTableau(this.tableau, this.sinceNoise, shots, random);
   }
 
   /** Counts the classical bits after some further operations, which may measure, reset and branch. */
