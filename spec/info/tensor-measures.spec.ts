@@ -74,8 +74,8 @@ describe('measures of tensors', () => {
     });
   }
 
-  onEveryEngine((engine) => {
-    it('have slopes through a qnode, from product states to the most entangled', () => {
+  onEveryEngine('through a qnode', (engine) => {
+    it('have slopes from product states to the most entangled', () => {
       const circuit = new Circuit(2).ry(input('t').at(), 0).cx(0, 1).rx(0.7, 0);
       const times = [0, PI / 2, PI, 0.05, 1];
       const right = [0, 0, 0, ...times.slice(3).map((t) => -sin(t) * log2(tan(t / 2)))];
@@ -100,7 +100,9 @@ describe('measures of tensors', () => {
 
   it('give orthogonal states a fidelity of 0 and no slope', () => {
     const f = qnode(new Circuit(1).rx(weight('t').at(), 0), densityMatrix([0]));
-    const { value, grads } = tf.valueAndGrads((a, b) => fidelity(f({ t: a }), f({ t: b })))([1, 1 + PI].map((t) => tf.scalar(t)));
+    const { value, grads } = tf.valueAndGrads((a, b) => fidelity(f({ t: a }), f({ t: b })))(
+      [1, 1 + PI].map((t) => tf.scalar(t)),
+    );
     expectClose([value, ...grads], [0, 0, 0]);
   });
 
