@@ -12,6 +12,7 @@ import { checkList, checkOptions, checkRecord, plural, shapeText } from '../src/
 import { openStored } from '../src/support/format.js';
 import { frequencyHints } from '../src/support/frequency-hints.js';
 import { range, sameList } from '../src/support/lists.js';
+import { warn } from '../src/support/warnings.js';
 import { shapesOf, tensorsOf } from './arguments.js';
 import { Layer } from './layer.js';
 import { planWeights, WEIGHT_OPTIONS, type WeightArgs, type WeightPlan } from './quantum-weights.js';
@@ -24,14 +25,12 @@ export interface QuantumLayerArgs extends LayerArgs, QNodeOptions, WeightArgs {
   circuit: Circuit;
   /** By default, ⟨Z⟩ of every qubit. */
   measurement?: Measurement;
-  /** Where the circuit has several inputs: their names, in the order of the layer's tensors. */
+  /** Where the circuit has several inputs: their names, in the order of the layer's tensors. `[]` says that it has none. */
   inputs?: readonly string[];
 }
 
 function orderInputs(inputs: readonly ParameterArray[], names: readonly string[] | undefined): ParameterArray[] {
-  if (inputs.length === 0)
-    throw new Error(`${WHO}: the circuit has no input; declare one with input(), or use qnode() for weights alone`);
-  if (names === undefined && inputs.length === 1) return [...inputs];
+  if (names === undefined && inputs.length <= 1) return [...inputs];
   const ordered = checkList(WHO, 'inputs', names ?? []).map((name) => inputs.find((array) => array.name === name));
   if (ordered.length === inputs.length && inputs.every((array) => ordered.includes(array)))
     return ordered as ParameterArray[];
@@ -56,6 +55,8 @@ export class QuantumLayer extends Layer {
   readonly #inputs: readonly ParameterArray[];
   readonly #plans: readonly WeightPlan[];
   readonly #variables = new Map<string, tf.LayerVariable>();
+  /** Whether the circuit has no input, and nothing says that this is meant. */
+  readonly #mayLackInput: boolean;
   #frequencies: ReadonlyMap<string, Frequencies[]> | undefined;
 
   constructor(args: QuantumLayerArgs) {
@@ -78,6 +79,7 @@ export class QuantumLayer extends Layer {
     this.qnode = createQNode(WHO, this.#circuit, this.measurement, this.#options);
     if (args.noise) this.#options.noise = NoiseModel.fromJSON(args.noise.toJSON());
     this.#inputs = orderInputs(this.qnode.inputs, args.inputs);
+    this.#mayLackInput = this.#inputs.length === 0 && args.inputs === undefined;
     this.#plans = planWeights(args, this.qnode.weights);
     this.supportsMasking = this.#inputs.length === 1;
   }
@@ -92,6 +94,21 @@ export class QuantumLayer extends Layer {
     if (!this.built)
       throw new Error(`${this.name}: the layer has no weights until it is part of a model or has been applied`);
     return Object.fromEntries([...this.#variables].map(([name, variable]) => [name, variable.read()]));
+  }
+
+  /** A layer whose circuit has no input can be applied to `[]`, and gives one row. */
+  override apply(...[inputs, options]: Parameters<tf.layers.Layer['apply']>): ReturnType<tf.layers.Layer['apply']> {
+    if (this.#inputs.length === 0 && [inputs ?? []].flat().length === 0) {
+      const features = (this.batchInputShape?.slice(1) ?? [1]).map((extent) => extent ?? 1);
+      return tf.tidy(() => super.apply(tf.zeros([1, ...features]), options) as tf.Tensor);
+    }
+    if (this.#mayLackInput) {
+      warn(
+        WHO,
+        'the circuit has no input, so the layer gives every sample the same result; declare one with input(), or pass inputs: []',
+      );
+    }
+    return super.apply(inputs, options);
   }
 
   override build(inputShape: tf.Shape | tf.Shape[]): void {
@@ -125,6 +142,7 @@ export class QuantumLayer extends Layer {
 
   override computeOutputShape(inputShape: tf.Shape | tf.Shape[]): tf.Shape {
     const shapes = shapesOf(inputShape);
+    if (this.#inputs.length === 0 && shapes.length === 1) return [shapes[0][0], ...this.qnode.outputShape];
     if (shapes.length !== this.#inputs.length) {
       throw new RangeError(
         `${this.name}: the circuit has ${plural(this.#inputs.length, 'input')}, and the layer was given ${shapes.length}`,
@@ -143,8 +161,9 @@ export class QuantumLayer extends Layer {
 
   override call(inputs: tf.Tensor | tf.Tensor[]): tf.Tensor {
     const tensors = tensorsOf(inputs);
-    this.computeOutputShape(tensors.map(({ shape }) => shape));
+    const outputShape = this.computeOutputShape(tensors.map(({ shape }) => shape));
     return tf.tidy(() => {
+      if (this.#inputs.length === 0) return tf.add(this.qnode(this.values()), tf.zeros(outputShape as number[]));
       const named = this.#inputs.map(({ name, shape }, index) => [
         name,
         shape.length > 0 ? tensors[index] : tf.squeeze(tensors[index], [-1]),

@@ -21,6 +21,7 @@ export { type MetricTensor, metricTensor } from './qnode/metric-tensor.js';
 export { type CircuitObjective, type ObjectiveOptions, objective } from './qnode/objective.js';
 export type { GradientMethod, QNodeOptions } from './qnode/options.js';
 export { type QNode, qnode } from './qnode/qnode.js';
+export { stopGradient } from './qnode/stop-gradient.js';
 export { type Setup, type SetupOptions, setup } from './setup.js';
 export { amplitudesOf } from './simulators/contraction.js';
 export { innerProduct, mirrorFidelity } from './simulators/overlaps.js';
@@ -29,7 +30,7 @@ export type { SimulateOptions } from './simulators/simulation.js';
 export type { Samples, SimulationMethod, State } from './simulators/state.js';
 export type { Complex, ComplexMatrix, ComplexVector } from './support/complex.js';
 export { setMemoryLimit } from './support/memory.js';
-export type { Progress, ProgressOptions } from './support/progress.js';
+export { type Progress, type ProgressOptions, type ProgressStep, withProgress } from './support/progress.js';
 export type { Features } from './templates/arguments.js';
 export {
   amplitudeEmbedding,

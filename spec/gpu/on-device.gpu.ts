@@ -2,7 +2,18 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { amplitudeEmbedding, Circuit, expval, input, NoiseModel, pauli, probs, qnode, weight } from 'ketflow';
+import {
+  amplitudeEmbedding,
+  Circuit,
+  expval,
+  input,
+  NoiseModel,
+  pauli,
+  probs,
+  qnode,
+  stopGradient,
+  weight,
+} from 'ketflow';
 import { alignment, fidelityKernel, projectedKernel } from 'ketflow/kernels';
 import { compute } from '#internal/src/circuit/expressions/expression.js';
 import { FUNCTIONS } from '#internal/src/circuit/expressions/functions.js';
@@ -70,6 +81,17 @@ describe("the gpu engine on tfjs's device", () => {
         }
       }
     }
+  });
+
+  it('keeps the slopes of a saturated formula, and stops those that it should', async () => {
+    const x = input('x').at();
+    const run = (formula, values) =>
+      differentiateAsync(qnode(new Circuit(1), expval(pauli([[formula, 'Z0']]))), { x: values });
+    const tanh = await run(x.tanh(), [-20, 3e38, -3e38]);
+    expectClose([tanh.outputs, tanh.x.map((slope) => slope * Math.exp(40))], [-1, 1, -1, 4, 0, 0]);
+    const sigmoid = await run(x.sigmoid(), [40, 3e38, -3e38]);
+    expectClose([sigmoid.outputs, sigmoid.x.map((slope) => slope * Math.exp(40))], [1, 1, 0, 1, 0, 0]);
+    expectClose((await run(x.mul(stopGradient(x.sqrt())), [0, 4])).x, [0, 2]);
   });
 
   it('loses nothing of a huge angle, in a gate or in a sine', async () => {

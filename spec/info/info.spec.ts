@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { Circuit, expval, input, pauli, simulate, weight } from 'ketflow';
+import { Circuit, expval, input, pauli, randomLayers, simulate, weight } from 'ketflow';
 import * as info from 'ketflow/info';
 import * as math from 'mathjs';
 import { CHANNELS } from '#internal/src/circuit/channels/table.js';
 import { adjoint, multiply, pickRows, shaped } from '#internal/src/support/linear-algebra/dense.js';
-import { expectClose } from '../support/assertions.js';
+import { expectClose, expectRejection } from '../support/assertions.js';
 
 const { cos, sin, log, log2, sqrt, SQRT1_2, PI } = Math;
 const TOLERANCE = 1e-11;
@@ -230,6 +230,20 @@ describe('random states and one-qubit gates', () => {
 describe('diagnostics', () => {
   const options = { samples: 4000, seed: 1 };
   const product = (qubits) => new Circuit(qubits).each('ry', { angles: weight('w', [qubits]) });
+
+  it('average over random circuits on request', async () => {
+    // The variance is 1/2 for RX and 0 for RZ, so over both it is 1/4.
+    const build = (qubits, seed) => randomLayers({ qubits, rotations: ['rx', 'rz'], seed });
+    const run = (make, samples) => info.gradientVariance(make, { widths: [1], samples, seed: 1, resample: true });
+    // Four standard errors: the squared slope has a variance of 1/8.
+    expectClose((await run(build, 200))[0].variance, 0.25, 4 * Math.sqrt(1 / 8 / 200));
+    expect(await run(build, 5)).to.deep.equal(await run(build, 5));
+    let layers = 1;
+    await expectRejection(
+      run((qubits) => randomLayers({ qubits, layers: layers++ }), 2),
+      /must have the same weights/,
+    );
+  });
 
   it('find the plateau of a global cost: a variance of 2⁻ⁿ', async () => {
     const found = await info.gradientVariance(product, {

@@ -144,7 +144,6 @@ describe('QuantumLayer', () => {
     expect(() => tf.sequential({ layers: [quantum({ circuit, inputShape: [3] })] })).to.throw(
       'needs a tensor of shape [batch, 2], got [null, 3]',
     );
-    expect(() => quantum({ circuit: new Circuit(1).h(0) })).to.throw('the circuit has no input');
     expect(() => quantum({ circuit, measurement: probs([2]) })).to.throw('quantum: qubit 2 is outside');
     expect(() => quantum({ circuit, values: { v: [1] } })).to.throw("values names 'v', but the weights are: w");
     expect(() => quantum({ circuit, initializer: 'zero' })).to.throw('the initializer must be an instance or one of');

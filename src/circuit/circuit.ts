@@ -1,12 +1,4 @@
-import {
-  checkInteger,
-  checkList,
-  checkNumber,
-  checkOptions,
-  checkRecord,
-  describe,
-  plural,
-} from '../support/checks.js';
+import { checkInteger, checkList, checkOptions, checkRecord, describe, plural } from '../support/checks.js';
 import type { ComplexMatrix } from '../support/complex.js';
 import type { Stored } from '../support/format.js';
 import { range } from '../support/lists.js';
@@ -15,7 +7,7 @@ import { type CircuitJson, readCircuit, writeCircuit } from './circuit-json.js';
 import { diagramOf } from './drawing/diagram.js';
 import { textDrawing } from './drawing/text.js';
 import { substitute } from './expressions/algebra.js';
-import type { ParameterArray, Scalar } from './expressions/expression.js';
+import { checkScalar, type ParameterArray, type Scalar } from './expressions/expression.js';
 import { weight } from './expressions/parameters.js';
 import { bindScalars, requiredValue, type Values } from './expressions/values.js';
 import { raised } from './gates/power.js';
@@ -153,9 +145,9 @@ export class Circuit extends ChannelMethods {
     return this.withOperations('inverse', inverted('inverse', this.operations));
   }
 
-  /** Any integer power. A circuit of one rotation or one fixed gate also has fractional ones. */
-  power(exponent: number): Circuit {
-    return this.withOperations('power', raised(this.operations, checkNumber('power', 'the exponent', exponent)));
+  /** Any integer power. A circuit of one rotation or one fixed gate also has fractional ones, and those of an expression. */
+  power(exponent: Scalar): Circuit {
+    return this.withOperations('power', raised(this.operations, checkScalar('power', 'the exponent', exponent)));
   }
 
   /** A wider circuit whose first `count` qubits control this one on the rest. Global phase becomes relative, as it must. */

@@ -7,7 +7,7 @@ import { CompiledQuery, type Evaluation } from '../qnode/compiled-query.js';
 import { Query } from '../qnode/query.js';
 import { readStart } from '../qnode/training.js';
 import { WeightLayout } from '../qnode/weight-layout.js';
-import { checkInteger, checkList, checkOptions } from '../support/checks.js';
+import { checkBoolean, checkInteger, checkList, checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
 import { rowChunks } from '../support/memory.js';
 import { PROGRESS_OPTIONS, type ProgressOptions, ProgressReporter } from '../support/progress.js';
@@ -24,28 +24,34 @@ export interface DiagnosticOptions extends ProgressOptions {
 const OPTIONS = ['samples', 'seed', 'values', ...PROGRESS_OPTIONS] as const;
 const MOST_AT_ONCE = 256;
 
-/** Visits the evaluations of `group` random points for each sample, a chunk of samples at a time, and returns the number of samples. */
+/**
+ * Visits the evaluations of `group` random points for each sample, a chunk of samples at a time, and returns the number of samples.
+ * A function in place of the query makes a new one for each sample, from a seed.
+ */
 async function atRandomPoints(
   who: string,
-  query: Query,
+  source: Query | ((seed: number) => Query),
   options: DiagnosticOptions,
   group: number,
-  visit: (evaluation: Evaluation, rows: number) => void,
+  visit: (evaluation: Evaluation, rows: number, query: Query) => void,
 ): Promise<number> {
   const samples = checkInteger(who, 'samples', options.samples ?? 1000, { min: 2 });
-  const [layout, compiled, random] = [
-    new WeightLayout(who, query.arrays, options.values ?? {}),
-    CompiledQuery.exact(query),
-    createRandom(who, options.seed),
-  ];
+  const random = createRandom(who, options.seed);
+  const samplerOf = (query: Query): ((count: number) => void) => {
+    const [layout, compiled] = [new WeightLayout(who, query.arrays, options.values ?? {}), CompiledQuery.exact(query)];
+    return (count) => {
+      const points = range(group * count).map(() => readStart(who, layout, 'random', drawSeed(random)));
+      visit(compiled.evaluate(layout.batchOf(points), points.length), points.length, query);
+    };
+  };
+  const [sample, chunks] =
+    source instanceof Query
+      ? [samplerOf(source), rowChunks(samples, Math.max(group * source.routine.outputWidth, 2 ** 22 / MOST_AT_ONCE))]
+      : [() => samplerOf(source(drawSeed(random)))(1), range(samples).map((first) => [first, 1])];
   const reporter = new ProgressReporter(who, samples, options);
   try {
-    for (const [first, count] of rowChunks(
-      samples,
-      Math.max(group * query.routine.outputWidth, 2 ** 22 / MOST_AT_ONCE),
-    )) {
-      const points = range(group * count).map(() => readStart(who, layout, 'random', drawSeed(random)));
-      visit(compiled.evaluate(layout.batchOf(points), points.length), points.length);
+    for (const [first, count] of chunks) {
+      sample(count);
       await reporter.update(first + count);
     }
   } finally {
@@ -54,46 +60,76 @@ async function atRandomPoints(
   return samples;
 }
 
+/** The variance of each partial derivative, averaged over the weights. */
+async function meanVariance(
+  who: string,
+  source: Query | ((seed: number) => Query),
+  options: DiagnosticOptions,
+): Promise<number> {
+  const moments = new Map<string, { sum: number; squares: number }[]>();
+  let firstWeights: string | undefined;
+  const samples = await atRandomPoints(who, source, options, 1, ({ pullBack }, rows, { arrays }) => {
+    const wanted = arrays.map(({ trainable }) => trainable);
+    const weights = arrays
+      .filter(({ trainable }) => trainable)
+      .map(String)
+      .sort()
+      .join(', ');
+    firstWeights ??= weights;
+    if (weights !== firstWeights)
+      throw new Error(
+        `${who}: the circuits of one width must have the same weights, got ${firstWeights} and then ${weights}`,
+      );
+    for (const [array, gradient] of pullBack(new Float64Array(rows).fill(1))(wanted).entries()) {
+      if (!wanted[array]) continue;
+      const { name, size } = arrays[array];
+      const own = moments.get(name) ?? range(size).map(() => ({ sum: 0, squares: 0 }));
+      moments.set(name, own);
+      for (const [at, slope] of gradient.entries()) {
+        own[at % size].sum += slope;
+        own[at % size].squares += slope * slope;
+      }
+    }
+  });
+  const variances = [...moments.values()]
+    .flat()
+    .map(({ sum, squares }) => (squares - (sum * sum) / samples) / (samples - 1));
+  return variances.reduce((sum, value) => sum + value) / variances.length;
+}
+
 /**
  * For each width, the variance of the cost's partial derivatives, averaged over the weights. A fall by a constant factor
  * for each qubit is a barren plateau. The observable is Z0 by default.
  *
  * @example
  * await gradientVariance((qubits) => stronglyEntangling({ qubits, layers: qubits }), { widths: [2, 4, 6, 8] });
+ * await gradientVariance((qubits, seed) => randomLayers({ qubits, layers: 8, seed }), { widths: [2, 4], resample: true });
  */
 export async function gradientVariance(
-  build: (qubits: number) => Circuit,
+  build: (qubits: number, seed?: number) => Circuit,
   options: DiagnosticOptions & {
     widths: readonly number[];
     observable?: Observable | ((qubits: number) => Observable);
+    /** Builds a new circuit for each sample, and gives `build` a seed for it. By default one circuit serves a width. */
+    resample?: boolean;
   },
 ): Promise<{ qubits: number; variance: number }[]> {
   const who = 'gradientVariance';
-  const { widths, observable = 'Z0' } = checkOptions(who, options, [...OPTIONS, 'widths', 'observable']);
+  const {
+    widths,
+    observable = 'Z0',
+    resample = false,
+  } = checkOptions(who, options, [...OPTIONS, 'widths', 'observable', 'resample']);
+  checkBoolean(who, 'resample', resample);
   const results = [];
   for (const qubits of checkList(who, 'widths', widths).map((width) =>
     checkInteger(who, 'each width', width, { min: 1 }),
   )) {
-    const query = new Query(
-      who,
-      build(qubits),
-      expval(typeof observable === 'function' ? observable(qubits) : observable),
-    );
-    const wanted = query.arrays.map(({ trainable }) => trainable);
-    const moments = query.arrays.map(({ size, trainable }) =>
-      range(trainable ? size : 0).map(() => ({ sum: 0, squares: 0 })),
-    );
-    const samples = await atRandomPoints(who, query, options, 1, ({ pullBack }, rows) => {
-      for (const [array, gradient] of pullBack(new Float64Array(rows).fill(1))(wanted).entries()) {
-        for (const [at, slope] of wanted[array] ? gradient.entries() : []) {
-          const moment = moments[array][at % moments[array].length];
-          moment.sum += slope;
-          moment.squares += slope * slope;
-        }
-      }
-    });
-    const variances = moments.flat().map(({ sum, squares }) => (squares - (sum * sum) / samples) / (samples - 1));
-    results.push({ qubits, variance: variances.reduce((sum, value) => sum + value) / variances.length });
+    const cost = expval(typeof observable === 'function' ? observable(qubits) : observable);
+    const source = resample
+      ? (seed: number) => new Query(who, build(qubits, seed), cost)
+      : new Query(who, build(qubits), cost);
+    results.push({ qubits, variance: await meanVariance(who, source, options) });
   }
   return results;
 }

@@ -13,11 +13,12 @@ const WHO = 'exportLayer';
  * const run = exportLayer(layer, [0.1, 0.2]);
  * const outputs = run.outputs(run.circuits.map((circuit) => sample(circuit, { shots: 4000 })));
  */
-export function exportLayer(layer: QuantumLayer, input: Numbers | Values): HardwareRun {
+export function exportLayer(layer: QuantumLayer, input: Numbers | Values = {}): HardwareRun {
   if (!isRecord(layer) || typeof layer.qnode !== 'function')
     throw new TypeError(`${WHO}: the layer must come from quantum(), got ${describe(layer)}`);
   const { inputs } = layer.qnode;
   const isByName = isRecord(input) && typeof input.dataSync !== 'function';
+  if (!isByName && inputs.length === 0) throw new TypeError(`${WHO}: the layer has no input, got ${describe(input)}`);
   if (!isByName && inputs.length > 1)
     throw new TypeError(
       `${WHO}: the layer has the inputs ${inputs.map(({ name }) => name).join(', ')}; give them by name`,

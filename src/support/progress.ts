@@ -1,4 +1,5 @@
 /** The one progress mechanism. It needs no Node module, so every entry point can use it in a browser too. */
+import { checkInteger, checkList, checkOptions, checkRecord, checkText, describe, isList } from './checks.js';
 
 /** How far a long task has come. */
 export interface Progress {
@@ -79,5 +80,49 @@ export class ProgressReporter {
     const text = barText(this.latest);
     this.stream?.write(this.stream.isTTY ? CLEAR_LINE + text.slice(0, (this.stream.columns || 80) - 1) : text);
     this.drawn = true;
+  }
+}
+
+/** One turn of a loop over `withProgress`. */
+export interface ProgressStep<Item> {
+  readonly item: Item;
+  readonly index: number;
+  /** Sets the figures beside the bar, such as `{ loss: 0.12 }`. They stay until they are set again. */
+  report(figures: Progress['figures']): void;
+}
+
+function checkFigures(figures: Progress['figures']): Progress['figures'] {
+  for (const [name, value] of Object.entries(checkRecord('report', 'the figures', figures))) {
+    if (typeof value !== 'number') throw new TypeError(`report: '${name}' must be a number, got ${describe(value)}`);
+  }
+  return figures;
+}
+
+/**
+ * A progress bar for a loop of your own, over a count or a list. An aborted signal ends the loop by throwing its reason.
+ *
+ * @example
+ * for await (const { index, report } of withProgress(100, { label: 'training' })) report({ loss: 1 / (index + 1) });
+ */
+export async function* withProgress<Item = number>(
+  steps: number | ArrayLike<Item>,
+  options: ProgressOptions & { label?: string } = {},
+): AsyncGenerator<ProgressStep<Item>, void> {
+  const who = 'withProgress';
+  const { label = 'steps' } = checkOptions(who, options, ['label', ...PROGRESS_OPTIONS]);
+  const items = isList(steps) ? checkList(who, 'the steps', steps) : undefined;
+  const total = items?.length ?? checkInteger(who, 'the steps (if not a list)', steps, { min: 0 });
+  const reporter = new ProgressReporter(checkText(who, 'label', label), total, options);
+  let figures: Progress['figures'] = {};
+  const report = (latest: Progress['figures']): void => {
+    figures = { ...figures, ...checkFigures(latest) };
+  };
+  try {
+    for (let index = 0; index < total; index++) {
+      yield { item: (items ? items[index] : index) as Item, index, report };
+      await reporter.update(index + 1, figures);
+    }
+  } finally {
+    reporter.finish();
   }
 }

@@ -81,3 +81,8 @@ export function readWeights(who: string, given: unknown, axes: Readonly<Record<s
       'give only a name, and the shape is chosen for you',
   );
 }
+
+/** The name of a second weight that goes with `w`. Each row or slice has its own, as 'w_0_scales'. */
+export function nameBeside(w: ParameterArray, suffix: string): string {
+  return `${w.label.replaceAll(':', 'to').replace(/[[,]/g, '_').replaceAll(']', '')}_${suffix}`;
+}

@@ -5,7 +5,7 @@ import type { GateName } from '../circuit/gates/table.js';
 import { type GateOperation, gateOperation } from '../circuit/operation.js';
 import { checkBoolean, checkList, checkOptions } from '../support/checks.js';
 import { range } from '../support/lists.js';
-import { type LayerOptions, readGate, readRepeats, readWeights, readWidth } from './arguments.js';
+import { type LayerOptions, nameBeside, readGate, readRepeats, readWeights, readWidth } from './arguments.js';
 import { type Layout, type Pair, readLayout } from './layouts.js';
 
 export interface HardwareEfficientOptions extends LayerOptions {
@@ -83,7 +83,7 @@ export function hardwareEfficient(options: HardwareEfficientOptions): Circuit {
   const entanglerAxes = { layers, pairs: pairs.length, angles: entangler.angleCount };
   const entanglerWeights =
     entangler.angleCount * pairs.length > 0
-      ? readWeights(who, options.entanglerWeights ?? `${w.name}_entangler`, entanglerAxes)
+      ? readWeights(who, options.entanglerWeights ?? nameBeside(w, 'entangler'), entanglerAxes)
       : undefined;
 
   const circuit = new Circuit(qubits);

@@ -6,6 +6,7 @@ import { range } from '../support/lists.js';
 import {
   type Features,
   type LayerOptions,
+  nameBeside,
   type RotationName,
   readFeatures,
   readRepeats,
@@ -42,7 +43,7 @@ export function dataReuploading(features: Features, options: DataReuploadingOpti
   const turns = 3 * Math.ceil(x.length / 3);
   const layers = readRepeats(who, 'layers', options.layers ?? 1, qubits * turns + pairs.length);
   const w = readWeights(who, options.weights ?? 'w', { layers, qubits, turns });
-  const scales = readWeights(who, options.scales ?? `${w.name}_scales`, { layers, qubits, features: x.length });
+  const scales = readWeights(who, options.scales ?? nameBeside(w, 'scales'), { layers, qubits, features: x.length });
 
   const circuit = new Circuit(qubits);
   for (const layer of range(layers)) {

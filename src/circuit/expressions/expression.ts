@@ -1,5 +1,5 @@
 /** Expressions, and the named arrays whose elements are their leaves. Each is defined by the other. */
-import { checkInteger, checkList, describe, shapeText } from '../../support/checks.js';
+import { checkInteger, checkList, checkOptions, describe, shapeText } from '../../support/checks.js';
 import { range, sizeOf } from '../../support/lists.js';
 import { FUNCTIONS, type FunctionName } from './functions.js';
 import { expressionText } from './text.js';
@@ -112,6 +112,13 @@ export class Expression {
   }
 }
 
+/** What makes an array a part of a declared one, whose name and values it has. */
+interface Part {
+  /** Such as `w[0]` or `w[:,1:3]`. */
+  readonly label: string;
+  element(flatIndex: number): Expression;
+}
+
 /** A named array of numbers that are given later: an input (one value per sample) or a weight (shared by a batch). */
 export class ParameterArray {
   readonly name: string;
@@ -122,9 +129,10 @@ export class ParameterArray {
   /** True for a weight that is not frozen. */
   readonly trainable: boolean;
   readonly #elements = new Map<number, Expression>();
+  readonly #part: Part | undefined;
 
   /** @internal */
-  constructor(role: 'input' | 'weight', name: string, shape: readonly number[], trainable: boolean) {
+  constructor(role: 'input' | 'weight', name: string, shape: readonly number[], trainable: boolean, part?: Part) {
     if (typeof name !== 'string' || !NAME.test(name) || name === '__proto__') {
       throw new TypeError(
         `${role}: the name must be up to 100 letters, digits and underscores, not starting with a digit, got ${describe(name)}`,
@@ -139,19 +147,53 @@ export class ParameterArray {
     );
     this.size = checkInteger(role, `the size of '${name}'`, sizeOf(this.shape), { max: MOST_ELEMENTS });
     this.trainable = trainable;
+    this.#part = part;
   }
 
-  /** One element, by an index for each axis: `w.at(1, 2)`, or `theta.at()` for the shape `[]`. */
+  /** @internal The name, with the indices of a row or slice. */
+  get label(): string {
+    return this.#part?.label ?? this.name;
+  }
+
+  /** One element, by an index for each axis: `w.at(1, 2)`, or `theta.at()` for the shape `[]`. With fewer, it is `row`. */
   at(...indices: number[]): Expression {
-    const fits = (index: number, axis: number): boolean =>
-      Number.isInteger(index) && index >= 0 && index < this.shape[axis];
-    if (indices.length !== this.shape.length || !indices.every(fits)) {
-      const asked = `${this.name}.at(${indices.map(describe).join(', ')})`;
-      throw new RangeError(
-        `${asked}: '${this.name}' has shape ${shapeText(this.shape)}, and needs one index from 0 for each axis`,
-      );
-    }
-    return this.element(indices.reduce((flat, index, axis) => flat * this.shape[axis] + index, 0));
+    // The type stays that of an element, since it does not know the number of axes.
+    if (indices.length > 0 && indices.length < this.shape.length) return this.row(...indices) as never;
+    return this.element(this.#positionOf('at', indices, indices.length === this.shape.length));
+  }
+
+  /**
+   * What lies at these indices of the first axes. It goes wherever a whole array does.
+   *
+   * @example
+   * new Circuit(2).each('ry', { angles: weight('w', [3, 2]).row(0) });
+   */
+  row(...indices: number[]): ParameterArray {
+    const shape = this.shape.slice(indices.length);
+    const first = this.#positionOf('row', indices, indices.length > 0) * sizeOf(shape);
+    return this.part(`${this.label}[${indices}]`, shape, (index) => this.element(first + index));
+  }
+
+  /**
+   * The part from `start` up to but not including `end`, along the first axis or another. Negative places count from the end.
+   *
+   * @example
+   * angleEmbedding(input('x', [6]).slice(0, 4));
+   */
+  slice(start: number, end?: number, options: { axis?: number } = {}): ParameterArray {
+    const who = `${this.label}.slice`;
+    if (this.shape.length === 0) throw new RangeError(`${who}: the ${this} has no axis to slice`);
+    const { axis = 0 } = checkOptions(who, options, ['axis']);
+    const extent = this.shape[checkInteger(who, 'axis', axis, { min: 0, below: this.shape.length })];
+    const [from, to] = Object.entries({ start, end: end ?? extent })
+      .map(([what, place]) => checkInteger(who, what, place, { min: -extent, max: extent }))
+      .map((place) => (place < 0 ? place + extent : place));
+    if (to <= from) throw new RangeError(`${who}: the ${this} has nothing from ${from} up to ${to}`);
+    const stride = sizeOf(this.shape.slice(axis + 1));
+    const run = (to - from) * stride;
+    return this.part(`${this.label}[${':,'.repeat(axis)}${from}:${to}]`, this.shape.with(axis, to - from), (index) =>
+      this.element((Math.floor(index / run) * extent + from) * stride + (index % run)),
+    );
   }
 
   /** All elements, with the last axis changing fastest. */
@@ -161,11 +203,17 @@ export class ParameterArray {
 
   toString(): string {
     const role = this.role === 'weight' && !this.trainable ? 'frozen weight' : this.role;
-    return `${role} '${this.name}' of shape ${shapeText(this.shape)}`;
+    return `${role} '${this.label}' of shape ${shapeText(this.shape)}`;
+  }
+
+  /** @internal */
+  part(label: string, shape: readonly number[], element: Part['element']): ParameterArray {
+    return new ParameterArray(this.role, this.name, shape, this.trainable, { label, element });
   }
 
   /** @internal */
   element(flatIndex: number): Expression {
+    if (this.#part) return this.#part.element(flatIndex);
     const element = this.#elements.get(flatIndex) ?? new Expression({ kind: 'element', array: this, index: flatIndex });
     this.#elements.set(flatIndex, element);
     return element;
@@ -178,6 +226,15 @@ export class ParameterArray {
     );
     return indices.length > 0 ? `${this.name}[${indices.join(',')}]` : this.name;
   }
+
+  #positionOf(method: string, indices: readonly number[], areEnough: boolean): number {
+    if (areEnough && indices.every((index, axis) => Number.isInteger(index) && index >= 0 && index < this.shape[axis]))
+      return indices.reduce((flat, index, axis) => flat * this.shape[axis] + index, 0);
+    throw new RangeError(
+      `${this.label}.${method}(${indices.map(describe).join(', ')}): '${this.label}' has shape ${shapeText(this.shape)}, ` +
+        'and needs one index from 0 for each axis, or for a row, for the first ones',
+    );
+  }
 }
 
 function call(name: FunctionName, ...operands: Scalar[]): Expression {
@@ -189,7 +246,8 @@ function call(name: FunctionName, ...operands: Scalar[]): Expression {
 export function checkScalar(who: string, what: string, value: unknown): Scalar {
   if (value instanceof Expression || (typeof value === 'number' && Number.isFinite(value))) return value;
   const Refusal = typeof value === 'number' ? RangeError : TypeError;
-  throw new Refusal(`${who}: ${what} must be a finite number or an expression such as w.at(0), got ${describe(value)}`);
+  const got = value instanceof ParameterArray ? `the ${value}` : describe(value);
+  throw new Refusal(`${who}: ${what} must be a finite number or an expression such as w.at(0), got ${got}`);
 }
 
 /** Applies a function to scalars. Numbers give a number. */

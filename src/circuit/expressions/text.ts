@@ -37,7 +37,8 @@ export function expressionText(root: Writable, numberText: (value: number) => st
     const [a, b] = node.operands;
     if (node.name === 'neg') return bracket(`-${write(a, MINUS_PRECEDENCE + 1)}`, MINUS_PRECEDENCE);
     const infix = INFIX[node.name];
-    if (!infix) return `${node.name}(${node.operands.map((operand) => write(operand, 0)).join(', ')})`;
+    const name = node.name === 'held' ? 'stopGradient' : node.name;
+    if (!infix) return `${name}(${node.operands.map((operand) => write(operand, 0)).join(', ')})`;
     const left = write(a, infix.precedence + (node.name === 'pow' ? 1 : 0));
     return bracket(left + infix.symbol + write(b, infix.precedence + 1), infix.precedence);
   }

@@ -145,7 +145,7 @@ export class Trace implements Rows {
     if (node.kind === 'element') {
       const [gradient, { size }] = [gradients[node.array], worksheet.arrays[node.array]];
       for (let row = 0; row < count; row++) gradient[row * size + node.index] += adjoints[start + row];
-    } else if (node.kind === 'call') {
+    } else if (node.kind === 'call' && worksheet.hasSlope[index]) {
       const { name, operands } = node;
       const { slopes } = FUNCTIONS[name];
       const a = operands[0];

@@ -35,7 +35,7 @@ export class Worksheet {
   readonly arrays: readonly ParameterArray[];
   /** For each column, whether it is among the notes' angles. */
   readonly isAngle: Uint8Array;
-  /** For each node, whether a gradient goes on through it. */
+  /** For each node, whether a gradient reaches it from a column, and goes on through it. */
   readonly hasSlope: Uint8Array;
   private separate: Uint8Array | undefined;
 
@@ -69,9 +69,7 @@ export class Worksheet {
     }
     this.roots = columns.map(nodeOf);
     this.arrays = [...known.values()];
-    this.hasSlope = Uint8Array.from(this.nodes, (node) =>
-      Number(node.kind === 'call' ? FUNCTIONS[node.name].slopes.length > 0 : node.kind === 'element'),
-    );
+    this.hasSlope = this.withSlope();
     this.isAngle = new Uint8Array(columns.length);
     for (const column of notes.angles) this.isAngle[column] = 1;
   }
@@ -96,6 +94,19 @@ export class Worksheet {
     const { name } = this.nodes[index] as WorksheetCall;
     this.separate ??= this.withSeparateOperands();
     return this.separate[index] === 1 && (name === 'mul' || (position === 1 && (name === 'div' || name === 'pow')));
+  }
+
+  private withSlope(): Uint8Array {
+    const { nodes } = this;
+    const hasSlope = new Uint8Array(nodes.length);
+    for (const root of this.roots) hasSlope[root] = 1;
+    for (let index = nodes.length - 1; index >= 0; index--) {
+      const node = nodes[index];
+      if (node.kind === 'element') continue;
+      if (node.kind === 'constant' || FUNCTIONS[node.name].slopes.length === 0) hasSlope[index] = 0;
+      else if (hasSlope[index]) for (const operand of node.operands) hasSlope[operand] = 1;
+    }
+    return hasSlope;
   }
 
   /** For each node, whether its two operands are sure to have no element in common, by the range of elements in each. */

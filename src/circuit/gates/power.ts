@@ -1,13 +1,22 @@
 import { plural } from '../../support/checks.js';
-import { type Complex, type ComplexMatrix, complex, entryOf, identityMatrix, matrixOf } from '../../support/complex.js';
+import {
+  type Complex,
+  type ComplexMatrix,
+  complex,
+  entryOf,
+  identityMatrix,
+  matrixOf,
+  polar,
+} from '../../support/complex.js';
 import { matrixProduct } from '../../support/linear-algebra/dense.js';
 import { range } from '../../support/lists.js';
 import { times } from '../expressions/algebra.js';
-import { checkScalar } from '../expressions/expression.js';
-import { type GateOperation, gateOperation, nameOf, type Operation } from '../operation.js';
+import { checkScalar, type Scalar } from '../expressions/expression.js';
+import { baseName, type GateOperation, gateOperation, nameOf, type Operation } from '../operation.js';
 import { inverted, mapGates, repeated } from '../transforms.js';
 import { distanceFromIdentity, UNITARY_TOLERANCE } from '../validate.js';
 import { type Gate, unitaryGate } from './builders.js';
+import { symbolicPower } from './symbolic-power.js';
 import { GATES } from './table.js';
 
 const HIGHEST_ORDER = 16;
@@ -17,7 +26,7 @@ export function isRotation(gate: Gate): boolean {
   return gate.angleCount === 1 || gate === GATES.fsim;
 }
 
-export function scaledRotation(rotation: GateOperation, exponent: number): GateOperation {
+export function scaledRotation(rotation: GateOperation, exponent: Scalar): GateOperation {
   const angles = rotation.angles.map((angle) => checkScalar('power', 'the angle', times(angle, exponent)));
   return { ...rotation, angles };
 }
@@ -35,17 +44,19 @@ function cycleOf(matrix: ComplexMatrix): ComplexMatrix[] | undefined {
 
 /**
  * Where U^order = I, the projector on the eigenvalue e^(iφ) is the mean of e^(−ikφ) U^k. Summing the projectors
- * with the factors e^(i · exponent · φ), for φ in (−π, π], gives U^k this coefficient.
+ * with the factors `valueAt(φ)`, for φ in (−π, π], gives U^k this coefficient.
  */
-function coefficientOf(power: number, order: number, exponent: number): Complex {
-  const phases = range(order).map((root) => (2 * Math.PI * (2 * root > order ? root - order : root)) / order);
-  const mean = (part: (angle: number) => number): number =>
-    phases.reduce((sum, phase) => sum + part((exponent - power) * phase), 0) / order;
-  return complex(mean(Math.cos), mean(Math.sin));
+function coefficientOf(power: number, order: number, valueAt: (phase: number) => Complex): Complex {
+  return range(order).reduce((sum, root) => {
+    const phase = (2 * Math.PI * (2 * root > order ? root - order : root)) / order;
+    const [{ re, im }, turn] = [valueAt(phase), polar(1 / order, -power * phase)];
+    return complex(sum.re + re * turn.re - im * turn.im, sum.im + re * turn.im + im * turn.re);
+  }, complex(0));
 }
 
-function principalPower(cycle: readonly ComplexMatrix[], exponent: number): ComplexMatrix {
-  const coefficients = cycle.map((_, power) => coefficientOf(power, cycle.length, exponent));
+/** The matrix with `valueAt(φ)` in place of each eigenvalue e^(iφ). */
+function withEigenvalues(cycle: readonly ComplexMatrix[], valueAt: (phase: number) => Complex): ComplexMatrix {
+  const coefficients = cycle.map((_, power) => coefficientOf(power, cycle.length, valueAt));
   return matrixOf(cycle[0].size, (row, column) =>
     coefficients.reduce((sum, factor, power) => {
       const { re, im } = entryOf(cycle[power], row, column);
@@ -62,7 +73,7 @@ function targetMatrix(gate: Gate, angles: readonly number[]): ComplexMatrix {
   return matrixOf(matrix.size / stride, (row, column) => entryOf(matrix, lifted(row), lifted(column)));
 }
 
-function fractionOfGate(operation: GateOperation, exponent: number): GateOperation {
+function fractionOfGate(operation: GateOperation, exponent: Scalar): GateOperation[] {
   const { gate, angles, qubits, controls } = operation;
   const cycle = angles.every((angle) => typeof angle === 'number') && cycleOf(targetMatrix(gate, angles));
   if (!cycle) {
@@ -71,31 +82,34 @@ function fractionOfGate(operation: GateOperation, exponent: number): GateOperati
         `and this ${nameOf(operation)} is neither`,
     );
   }
-  const label = `${gate.label.slice(0, 24)}^${Number(exponent.toPrecision(4))}`;
-  const allControls = [...controls, ...qubits.slice(0, gate.controlCount)];
-  return gateOperation(
-    unitaryGate(principalPower(cycle, exponent), label),
-    [],
+  const [targets, allControls] = [
     qubits.slice(gate.controlCount),
-    allControls,
-  );
+    [...controls, ...qubits.slice(0, gate.controlCount)],
+  ];
+  if (typeof exponent !== 'number') {
+    const generator = withEigenvalues(cycle, (phase) => complex(phase));
+    return symbolicPower(baseName(gate), generator, exponent, targets, allControls);
+  }
+  const label = `${gate.label.slice(0, 24)}^${Number(exponent.toPrecision(4))}`;
+  const power = withEigenvalues(cycle, (phase) => polar(1, exponent * phase));
+  return [gateOperation(unitaryGate(power, label), [], targets, allControls)];
 }
 
-export function raised(operations: readonly Operation[], exponent: number): Operation[] {
+export function raised(operations: readonly Operation[], exponent: Scalar): Operation[] {
   if (operations.length === 0 || exponent === 0) return [];
   const [first] = operations;
   const only = operations.length === 1 && first.kind === 'gate' ? first : undefined;
   if (only && isRotation(only.gate)) {
     return [scaledRotation(only, exponent)];
   }
-  if (Number.isInteger(exponent)) {
+  if (typeof exponent === 'number' && Number.isInteger(exponent)) {
     return repeated(
       'power',
       exponent < 0 ? inverted('power', operations) : mapGates('power', operations, (gate) => gate),
       Math.abs(exponent),
     );
   }
-  if (only) return [fractionOfGate(only, exponent)];
+  if (only) return fractionOfGate(only, exponent);
   const found = operations.length === 1 ? `a ${nameOf(first)}` : plural(operations.length, 'operation');
   throw new RangeError(`power: the exponent ${exponent} needs a circuit of one gate, and this one has ${found}`);
 }

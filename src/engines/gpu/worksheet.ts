@@ -32,7 +32,7 @@ function usesOf(worksheet: Worksheet, width: number, places: readonly number[]):
   const { nodes, roots } = worksheet;
   const uses = nodes.map((): number[] => []);
   for (const [index, node] of nodes.entries()) {
-    if (node.kind !== 'call') continue;
+    if (node.kind !== 'call' || !worksheet.hasSlope[index]) continue;
     for (const position of FUNCTIONS[node.name].slopes.keys()) {
       const flags = position * USE.second + (worksheet.isFlatAtZero(index, position) ? USE.flatAtZero : 0);
       uses[node.operands[position]].push(places[index], flags);

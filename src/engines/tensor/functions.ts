@@ -1,6 +1,7 @@
 /** The functions of expressions in tfjs ops. Their gradients, of any order, treat the edges as `Trace` does. */
 import * as tf from '@tensorflow/tfjs';
 import type { FunctionName } from '../../circuit/expressions/functions.js';
+import { offTape } from '../../tfjs/tape/engine.js';
 
 type Formula = (a: tf.Tensor, b: tf.Tensor) => tf.Tensor;
 type Slope = (a: tf.Tensor, b: tf.Tensor, flat: readonly boolean[]) => tf.Tensor;
@@ -19,11 +20,6 @@ function withSlopes(
       gradFunc: (upstream: tf.Tensor, saved: tf.Tensor[]) => gradients(upstream, saved[0], saved[1]),
     };
   })(a, b);
-}
-
-/** Computes out of sight of the gradient tape. */
-function constant(compute: () => tf.Tensor): tf.Tensor {
-  return tf.customGrad(() => ({ value: compute(), gradFunc: () => [] }))();
 }
 
 /** A product that is 0 where the `factor` is, whatever the slope; and if `isFlat`, also where the slope is. */
@@ -79,7 +75,7 @@ export function applied(name: FunctionName, a: tf.Tensor, b: tf.Tensor, flat: re
   const rule = RULES[name];
   if (typeof rule === 'function') return rule(a, b);
   const [value, ...slopes] = rule;
-  if (slopes.length === 0) return constant(() => value(a, b));
+  if (slopes.length === 0) return offTape(() => value(a, b));
   return withSlopes(a, b, value, (upstream, ...operands) =>
     [0, 1].map((position) =>
       slopes[position]

@@ -1,5 +1,6 @@
 import type { Scalar } from '../../circuit/expressions/expression.js';
 import { ParameterArray } from '../../circuit/expressions/expression.js';
+import { shapeText } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import type { Operand } from '../text/assembler.js';
 import { Reader } from '../text/reader.js';
@@ -23,6 +24,8 @@ export abstract class OperandReader extends Reader {
       scanner.list(() => indices.push(scanner.nested(() => this.index(name, value.shape[indices.length] ?? 0))));
       scanner.need(']');
     }
+    if (indices.length < value.shape.length)
+      throw new RangeError(`'${name}' has shape ${shapeText(value.shape)}, and needs one index from 0 for each axis`);
     return value.at(...indices);
   }
 

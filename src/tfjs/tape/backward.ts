@@ -9,6 +9,9 @@ export function noSlope(): tf.Tensor {
   throw new Error('noSlope is a mark, and has no value');
 }
 
+/** The name on the tape of an op whose output comes from its input, and counts as a constant. */
+export const STOP_GRADIENT = 'StopGradient';
+
 /**
  * tfjs lists the copy of a saved output before the op that makes it, so a second derivative would take that output
  * for a constant. Tensors are numbered as they are made, and that order is right.
@@ -24,7 +27,8 @@ export function inOrder(tape: readonly TapeNode[]): TapeNode[] {
 function varyingWith(xs: readonly tf.Tensor[], tape: readonly TapeNode[]): { varying: Set<number>; path: TapeNode[] } {
   const varying = new Set(xs.map(({ id }) => id));
   const varies = (input: tf.Tensor | undefined): boolean => Boolean(input && varying.has(input.id));
-  const path = tape.filter(({ inputs, outputs }) => {
+  const path = tape.filter(({ kernelName, inputs, outputs }) => {
+    if (kernelName === STOP_GRADIENT) return false;
     const causes = Object.values(inputs).filter(varies);
     // An op with nothing to do may return its input.
     if (causes.length === 0 || causes.includes(outputs[0])) return false;

@@ -64,6 +64,11 @@ export function isNested(): boolean {
   return engine.isTapeOn() && engine.state.gradientDepth > 1;
 }
 
+/** Computes out of sight of the gradient tape. */
+export function offTape(compute: () => tf.Tensor): tf.Tensor {
+  return tf.customGrad(() => ({ value: compute(), gradFunc: () => [] }))();
+}
+
 /** The tensors that the ops on the tape have read so far. */
 export function tensorsRead(): tf.Tensor[] {
   return (engine.state.activeTape ?? []).flatMap(inputsOf);
