@@ -37,6 +37,7 @@ const EDGES = {
   sqrt: [[w.sqrt(), [0, 0, NONE], [TINY, 0, 0.5 / Math.sqrt(TINY)], [4, 2, 0.25, -1 / 32]], [w.mul(w).sqrt(), [0, 0, NONE]]],
   tanh: [[w.tanh(), [0, 0, 1, 0], [1, Math.tanh(1), Math.cosh(1) ** -2, -2 * Math.sinh(1) / Math.cosh(1) ** 3], [-20, -1, 4 * Math.exp(-40)], [HUGE, 1, 0, 0], [-HUGE, -1, 0, 0]], [w.tanh().mul(1e6), [2 ** -20, 1e6 * 2 ** -20, 1e6]]],
   sigmoid: [[w.sigmoid(), [0, 0.5, 0.25, 0], [Math.log(3), 0.75, 3 / 16, -3 / 32], [40, 1, Math.exp(-40)], [-40, 0, Math.exp(-40)], [HUGE, 1, 0, 0], [-HUGE, 0, 0, 0]]],
+  held: [[w.mul(compute('held', w)), [0, 0, 0, 0], [-2, 4, -2, 0]]],
   abs: [[w.abs(), [0, 0, 0, 0], [-2, 2, -1, 0], [TINY, 0, 1, 0]]],
 };
 

@@ -56,11 +56,6 @@ describe('stopGradient', () => {
     });
   });
 
-  it('holds in the second derivative of a circuit', () => {
-    const f = qnode(product, expval('Z0'), { gradient: 'backprop' });
-    expectClose(at(tf.grad(tf.grad((x) => f({ w: x }).sum())), 0.7), -0.49 * cos(0.49));
-  });
-
   it('is named in text, exported as its value, and refuses other things', () => {
     expect(`${stopGradient(w.add(1))}`).to.equal('stopGradient(w + 1)');
     expectSame(fromQasm(toQasm(product)).bind({ w: 0.7 }), new Circuit(1).ry(0.49, 0));
@@ -69,6 +64,14 @@ describe('stopGradient', () => {
 });
 
 onEveryEngine('stopGradient', (engine) => {
+  it('holds in the second and third derivatives of a circuit', () => {
+    for (const gradient of exactMethods(engine)) {
+      const f = qnode(product, expval('Z0'), { engine, gradient });
+      const second = tf.grad(tf.grad((x) => f({ w: x }).sum()));
+      expectClose([at(second, 0.7), at(tf.grad(second), 0.7)], [-0.49 * cos(0.49), 0.343 * sin(0.49)]);
+    }
+  });
+
   it('hides an infinite slope, with no warning', async () => {
     const f = qnode(new Circuit(1).ry(w.add(stopGradient(w.sqrt())), 0), expval('X0'), { engine });
     expect(await warningsOf(() => expectClose(differentiate(f, { w: 0 }).w, 1))).to.deep.equal([]);

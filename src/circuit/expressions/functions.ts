@@ -47,5 +47,5 @@ export const FUNCTIONS = {
 
 export type FunctionName = keyof typeof FUNCTIONS;
 
-const INTERNAL: readonly FunctionName[] = ['held', 'peak', 'below', 'chain'];
+const INTERNAL: readonly FunctionName[] = ['peak', 'below', 'chain'];
 export const STORED_FUNCTIONS = (Object.keys(FUNCTIONS) as FunctionName[]).filter((name) => !INTERNAL.includes(name));

@@ -36,7 +36,7 @@ const SLOPES: Readonly<Record<FunctionName, readonly Slope[]>> = {
   exp: [(_a, _b, y) => y],
   log: [(a) => over(1, a)],
   sqrt: [(_a, _b, y) => over(0.5, y)],
-  tanh: [(_a, _b, y) => compute('sub', 1, times(y, y))],
+  tanh: [(a) => times(4, times(compute('sigmoid', times(2, a)), compute('sigmoid', times(-2, a))))],
   sigmoid: [(a, _b, y) => times(y, compute('sigmoid', negated(a)))],
   abs: [(a) => compute('sub', compute('below', 0, a), compute('below', a, 0))],
   chain: [(_, b) => b, (a) => a],
