@@ -1,9 +1,11 @@
+import type { Tensor } from '@tensorflow/tfjs';
 import { warn } from '../src/support/warnings.js';
+import { isBare, minimizeBare } from './bare-cost.js';
 import { type Run, readCheckpoint } from './loop/checkpoint.js';
 import { Evaluator, Interruption, type Origin } from './loop/evaluator.js';
 import { Loop, type Steering } from './loop/loop.js';
 import { type Method, pointAt } from './loop/method.js';
-import { type Axes, CALL, type Cost, type Objective } from './loop/objective.js';
+import { type Axes, CALL, type Cost, type CostContext, type NestedNumbers, type Objective } from './loop/objective.js';
 import type { MinimizeResult } from './loop/options.js';
 import { problemOf, readObjective, readStart, WHO } from './loop/problem.js';
 import { drawStream } from './loop/streams.js';
@@ -37,11 +39,10 @@ function streamOf({ seed }: MinimizeOptions, method: Method, resumed: Run | unde
 
 /** `minimize` for the functions that are built on it. */
 export async function minimizeSteered(
-  cost: Cost | Objective,
+  objective: Objective,
   options: MinimizeOptions,
   steering: Steering,
 ): Promise<MinimizeResult> {
-  const objective = readObjective(cost);
   checkMinimizeOptions(options);
   const method = readMethod(options.method ?? (objective.noisy ? 'spsa' : 'lbfgsb'));
   const resumed = options.resume === undefined ? undefined : readCheckpoint(options.resume, method.name);
@@ -57,17 +58,48 @@ export async function minimizeSteered(
   const begin = (): ReturnType<typeof evaluateStart> => evaluateStart(objective, start, origin, stepper.axes);
   // The method's beginning draws its shots after the start's, so those are drawn again.
   if (resumed && !resumed.state && objective.noisy && stepper.begin) await begin();
-  const run = resumed ?? { method: method.name, stream: origin.stream, ...(await begin()) };
+  const { form } = steering;
+  const run = resumed ?? { method: method.name, stream: origin.stream, ...(await begin()), ...(form && { form }) };
   return new Loop(objective, stepper, { ...options, ...steering }, run, origin).finish();
 }
 
+/** A function that returns a scalar tensor, alone or with what else is known of it. */
+type OfTensors<Argument> =
+  | ((x: Argument, context: CostContext) => Tensor)
+  | (Pick<Objective, 'noisy' | 'metric' | 'fidelity' | 'frequencies' | 'axes'> & {
+      cost(x: Argument, context: CostContext): Tensor;
+    });
+
+/** A start by name, or a checkpoint of one. */
+type Named<Start> = Omit<MinimizeOptions, 'start'> & { start?: Start };
+
 /**
- * Minimizes a cost function or an objective in float64, by any of the methods. A cost that stops being finite, or an
+ * Minimizes a cost function or an objective, by any of the methods. A function that returns a number gets plain numbers, in
+ * float64. One that returns a scalar tensor gets tensors, and is differentiated. A cost that stops being finite, or an
  * aborted signal, ends the run with the best point so far: `stopReason` tells.
  *
  * @example
  * const { x, cost } = await minimize(([a, b]) => (a - 1) ** 2 + Math.cos(b), { start: [0, 1], method: 'powell' });
+ * const { values } = await minimize(({ w }) => f({ w }).sub(0.3).square().sum(), { start: { w: tf.tensor([1]) } });
  */
-export function minimize(cost: Cost | Objective, options: MinimizeOptions): Promise<MinimizeResult> {
-  return minimizeSteered(cost, options, {});
+export function minimize<Start extends Record<string, Tensor>>(
+  cost: OfTensors<Start>,
+  options: Named<Start> & { start: Start },
+): Promise<MinimizeResult>;
+export function minimize(cost: OfTensors<Tensor>, options: Named<Tensor> & { start: Tensor }): Promise<MinimizeResult>;
+export function minimize(cost: Cost | Objective, options: MinimizeOptions): Promise<MinimizeResult>;
+export function minimize<Argument extends Tensor | Record<string, Tensor>>(
+  cost: OfTensors<Argument>,
+  options: MinimizeOptions,
+): Promise<MinimizeResult>;
+export function minimize<Start extends Record<string, NestedNumbers>>(
+  cost: (values: Start, context: CostContext) => number | Promise<number>,
+  options: Named<Start>,
+): Promise<MinimizeResult>;
+export async function minimize(cost: unknown, options: MinimizeOptions): Promise<MinimizeResult> {
+  const objective = readObjective(cost);
+  checkMinimizeOptions(options);
+  return isBare(objective)
+    ? minimizeBare(objective, options, minimizeSteered)
+    : minimizeSteered(objective, options, {});
 }

@@ -94,6 +94,11 @@ export class Box {
     return above >= Math.min(length, below) ? Math.min(length, above) : -Math.min(length, below);
   }
 
+  /** The radius, or less where it would not fit between two walls. */
+  fittingRadius(radius: number): number {
+    return difference(this.upper, this.lower).reduce((least, width) => Math.min(least, width / 2), radius);
+  }
+
   /** Where to search at random: between two bounds, and else within `spread` of x. */
   region(x: Vector, spread: number): [from: number, to: number][] {
     return x.map((value, index) => {

@@ -1,5 +1,6 @@
-import { checkInteger, checkList, checkNumber, checkRecord, describe } from '../../src/support/checks.js';
+import { checkBoolean, checkInteger, checkList, checkNumber, checkRecord, describe } from '../../src/support/checks.js';
 import { openStored } from '../../src/support/format.js';
+import { sizeOf } from '../../src/support/lists.js';
 import { checkPerParameter } from './box.js';
 import type { Counts } from './evaluator.js';
 import type { Point, State } from './method.js';
@@ -15,6 +16,13 @@ export interface Checkpoint {
   readonly method: string;
 }
 
+/** How a cost takes its point, where that is no plain list: as one array, or as arrays by name. */
+export interface Form {
+  readonly tensors: boolean;
+  readonly shapes: number[][];
+  readonly names?: string[];
+}
+
 /** All that the loop knows between two iterations. */
 export interface Run {
   readonly method: string;
@@ -28,6 +36,7 @@ export interface Run {
   lowest?: Point;
   /** There is none until the method has begun. */
   state?: State;
+  readonly form?: Form;
 }
 
 export function checkpointOf(run: Run): Checkpoint {
@@ -45,10 +54,22 @@ function checkPoint(what: string, value: unknown): Point {
   return { ...point, x: checkNumbers('point', point.x), cost: checkNumber(WHO, "the checkpoint's cost", point.cost) };
 }
 
+function checkForm(value: unknown, size: number): Form {
+  const { tensors, shapes: given, names } = checkRecord(WHO, "the checkpoint's form", value);
+  const shapes = checkList(WHO, "the checkpoint's shapes", given).map((shape) => checkNumbers('shapes', shape));
+  const elements = shapes.reduce((count, shape) => count + sizeOf(shape), 0);
+  checkInteger(WHO, "the size of the checkpoint's shapes", elements, { min: size, max: size });
+  return {
+    tensors: checkBoolean(WHO, "the checkpoint's tensors", tensors),
+    shapes,
+    ...(names !== undefined && { names: checkList(WHO, "the checkpoint's names", names).map(String) }),
+  };
+}
+
 /** With a method, the checkpoint must be that method's. */
 export function readCheckpoint(stored: unknown, method?: string): Run {
   const record = structuredClone(
-    openStored(WHO, stored, STAMP, ['method', 'stream', 'history', 'counts', 'best', 'lowest', 'state']),
+    openStored(WHO, stored, STAMP, ['method', 'stream', 'history', 'counts', 'best', 'lowest', 'state', 'form']),
   );
   if (method !== undefined && record.method !== method)
     throw new RangeError(
@@ -67,6 +88,7 @@ export function readCheckpoint(stored: unknown, method?: string): Run {
     history,
     counts: { evaluations: count('evaluations'), gradientEvaluations: count('gradientEvaluations') },
     best,
+    ...(record.form !== undefined && { form: checkForm(record.form, best.x.length) }),
     ...(state && { state }),
     ...(record.lowest !== undefined && { lowest: checkPoint('lowest point', record.lowest) }),
   };

@@ -1,5 +1,6 @@
+import type { Approximation } from '../../src/gradients/metric-blocks.js';
 import { checkList, describe, isRecord } from '../../src/support/checks.js';
-import type { Vector } from '../vectors.js';
+import { difference, type Vector } from '../vectors.js';
 import { checkPerParameter } from './box.js';
 import type { Point, Request, Slope, Work } from './method.js';
 import type { CALL, CostContext, Objective } from './objective.js';
@@ -61,7 +62,9 @@ export class Evaluator {
   private answer(request: Request, iteration: number): Promise<unknown> {
     if (this.limits.signal?.aborted) throw new Interruption('aborted');
     const context = { ...this.origin, iteration };
-    if ('x' in request) return this[request.kind](finite(request.x), context);
+    if (request.kind === 'gradient') return this.gradient(finite(request.x), context);
+    if (request.kind === 'metric') return this.metric(finite(request.x), request.approximation, context);
+    if (request.kind === 'fidelities') return this.fidelities(finite(request.x), request.others, context);
     const { kind, points, axes } = request;
     return this.costs(points, { ...context, axes }, kind === 'differences' ? 1 : points.length);
   }
@@ -112,8 +115,23 @@ export class Evaluator {
     return { x, cost, gradient: readVector('the gradient', both.gradient, x.length) };
   }
 
-  private async metric(x: Vector, context: CostContext): Promise<Vector[]> {
-    const rows = checkPerParameter(WHO, 'the metric', await this.objective.metric?.([...x], context), x.length);
+  private async metric(x: Vector, approximation: Approximation, context: CostContext): Promise<Vector[]> {
+    const { objective } = this;
+    const returned =
+      objective.metric && approximation === 'full'
+        ? await objective.metric([...x], context)
+        : objective.geometry?.([...x], context).metric(x.length, approximation);
+    const rows = checkPerParameter(WHO, 'the metric', returned, x.length);
     return rows.map((row) => readVector('a row of the metric', row, x.length));
+  }
+
+  private async fidelities(x: Vector, others: readonly Vector[], context: CostContext): Promise<Vector> {
+    const { objective } = this;
+    if (!objective.fidelity && objective.geometry)
+      return finite(objective.geometry([...x], context).fidelities(others.map((other) => difference(other, x))));
+    const fidelities: number[] = [];
+    for (const other of others)
+      fidelities.push(checkReturned('the fidelity', await objective.fidelity?.([...x], [...other], context)));
+    return finite(fidelities);
   }
 }

@@ -1,5 +1,5 @@
 import { ProgressReporter } from '../../src/support/progress.js';
-import { type Checkpoint, checkpointOf, type Run } from './checkpoint.js';
+import { type Checkpoint, checkpointOf, type Form, type Run } from './checkpoint.js';
 import { Evaluator, Interruption, type Origin } from './evaluator.js';
 import type { Point, State, Stepper } from './method.js';
 import type { Objective } from './objective.js';
@@ -15,6 +15,8 @@ export interface Steering {
   readonly defaultTolerance?: number;
   /** Its own `onIteration` ended the run at the checkpoint that is resumed. */
   readonly hasStopped?: boolean;
+  /** For the checkpoint to keep. */
+  readonly form?: Form;
 }
 
 /** The one optimization loop. */

@@ -1,4 +1,5 @@
 /** What a method is to the loop: steps that ask for evaluations, and that keep all they know in plain data. */
+import type { Approximation } from '../../src/gradients/metric-blocks.js';
 import { checkInteger, checkNumber, checkOptions } from '../../src/support/checks.js';
 import type { Random } from '../../src/support/random.js';
 import { warn } from '../../src/support/warnings.js';
@@ -30,6 +31,8 @@ export interface Problem {
   readonly noisy: boolean;
   readonly hasGradient: boolean;
   readonly hasMetric: boolean;
+  readonly hasFidelity: boolean;
+  readonly hasCircuit: boolean;
   readonly frequencies?: readonly (Vector | undefined)[];
   readonly axes?: Axes;
 }
@@ -45,7 +48,12 @@ export type Request =
   | { readonly kind: 'costs'; readonly points: readonly Vector[]; readonly axes?: Axes }
   /** The cost at the first point and at its neighbours, which are no candidates for the best point. */
   | { readonly kind: 'differences'; readonly points: readonly Vector[]; readonly axes?: undefined }
-  | { readonly kind: 'gradient' | 'metric'; readonly x: Vector };
+  | { readonly kind: 'gradient'; readonly x: Vector }
+  | { readonly kind: 'metric'; readonly x: Vector; readonly approximation: Approximation }
+  | { readonly kind: 'fidelities'; readonly x: Vector; readonly others: readonly Vector[] };
+
+/** A method needs something that the objective does not bring. */
+export class UnsuitedCostError extends Error {}
 
 /** A computation that yields what it needs evaluated. `minimize` may await the answers; `fit` cannot. */
 export type Work<Result> = Generator<Request, Result, unknown>;
@@ -83,8 +91,12 @@ export function* pointAt(x: Vector, axes?: Axes): Work<Point> {
   return { x, cost, ...(axes && { axes }) };
 }
 
-export function* metricAt(x: Vector): Work<number[][]> {
-  return (yield { kind: 'metric', x }) as number[][];
+export function* metricAt(x: Vector, approximation: Approximation): Work<number[][]> {
+  return (yield { kind: 'metric', x, approximation }) as number[][];
+}
+
+export function* fidelitiesAt(x: Vector, others: readonly Vector[]): Work<number[]> {
+  return (yield { kind: 'fidelities', x, others }) as number[];
 }
 
 /** Where the rounding error and the truncation error of a central difference are about equal. */
@@ -104,7 +116,9 @@ export function* slopeAt({ hasGradient, box }: Problem, x: Vector): Work<Slope> 
 
 export function requireSlopes(who: string, { noisy, hasGradient }: Problem): void {
   if (!noisy || hasGradient) return;
-  throw new Error(`${who}: a noisy objective needs its own gradient, as differences would be all noise; or use spsa`);
+  throw new UnsuitedCostError(
+    `${who}: a noisy objective needs its own gradient, as differences would be all noise; or use spsa`,
+  );
 }
 
 /** A gap between two costs as a residual. Near a minimum, the cost changes with the square of the distance. */

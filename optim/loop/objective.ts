@@ -1,3 +1,4 @@
+import type { Approximation } from '../../src/gradients/metric-blocks.js';
 import type { Vector } from '../vectors.js';
 
 export type Axis = 'X' | 'Y' | 'Z';
@@ -24,6 +25,15 @@ export interface CostContext {
 /** It gets its own copy of the point. */
 export type Cost = (x: number[], context: CostContext) => Eventually<number>;
 
+export type Points = readonly Vector[];
+
+/** How the states of a cost's circuits move around one point. */
+export interface Geometry {
+  metric(size: number, approximation: Approximation): number[][];
+  /** Between the states at the point and at each shift from it. */
+  fidelities(shifts: Points): number[];
+}
+
 /** A cost, with whatever else is known of it. */
 export interface Objective {
   readonly cost: Cost;
@@ -36,6 +46,10 @@ export interface Objective {
   ): Eventually<ArrayLike<number> | { readonly cost: number; readonly gradient: ArrayLike<number> }>;
   /** For the natural gradient: a symmetric, positive semi-definite matrix. */
   metric?(x: number[], context: CostContext): Eventually<readonly ArrayLike<number>[]>;
+  /** For QN-SPSA: |⟨ψ(x)|ψ(y)⟩|². */
+  fidelity?(x: number[], y: number[], context: CostContext): Eventually<number>;
+  /** @internal For a cost of known circuits, it stands in for `metric` and `fidelity`. */
+  geometry?(x: number[], context: CostContext): Geometry;
   /** For Rotosolve: the frequencies at which the cost oscillates in each parameter, or undefined where it does not. */
   readonly frequencies?: readonly (Vector | undefined)[];
   /** For Rotoselect: the axes to start with. */

@@ -1,3 +1,4 @@
+import type { Tensor } from '@tensorflow/tfjs';
 import type { Stored } from '../../src/support/format.js';
 import type { ProgressOptions } from '../../src/support/progress.js';
 import type { Bounds } from './box.js';
@@ -37,11 +38,11 @@ export interface MinimizeResult extends Solution, Counts {
 }
 
 export interface LoopOptions extends ProgressOptions {
-  /** A list of numbers, or values by name for an objective that has names. Only `resume` can take its place. */
-  start?: ArrayLike<number> | Readonly<Record<string, unknown>>;
+  /** A list of numbers, a tensor, or values by name. Only `resume` can take its place. */
+  start?: ArrayLike<number> | Tensor | Readonly<Record<string, unknown>>;
   /** No point outside them is evaluated. */
   bounds?: Bounds;
-  /** 1e-6 by default. Slopes and lengths are held against it, and changes of the cost against its square. */
+  /** 1e-6 by default, and 1e-4 for a cost of tensors. Slopes and lengths are held against it, and changes of the cost against its square. */
   tolerance?: number;
   /** It counts a resumed run's earlier iterations too. Each method has its own default. */
   maxIterations?: number;

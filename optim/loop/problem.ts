@@ -48,8 +48,8 @@ export function readStart(objective: Objective, start: unknown): number[] {
 }
 
 export function problemOf(objective: Objective, x: readonly number[], bounds: Bounds = {}): Problem {
-  const { gradient, metric, frequencies, axes, noisy = false } = objective;
-  const size = x.length;
+  const { gradient, metric, fidelity, geometry, frequencies, axes, noisy = false } = objective;
+  const [size, hasCircuit] = [x.length, typeof geometry === 'function'];
   const box = new Box(WHO, size, checkOptions(`${WHO}: bounds`, bounds, ['lower', 'upper']));
   const outside = box.clip(x).findIndex((value, index) => value !== x[index]);
   if (outside >= 0) {
@@ -62,7 +62,9 @@ export function problemOf(objective: Objective, x: readonly number[], bounds: Bo
     box,
     noisy: checkBoolean(WHO, 'noisy', noisy),
     hasGradient: gradient !== undefined,
-    hasMetric: metric !== undefined,
+    hasMetric: metric !== undefined || hasCircuit,
+    hasFidelity: typeof fidelity === 'function' || hasCircuit,
+    hasCircuit,
     frequencies:
       frequencies &&
       checkPerParameter(WHO, 'frequencies', frequencies, size).map((own, index) =>

@@ -102,7 +102,7 @@ class Cobyla implements Stepper<Search & State> {
     private readonly constraints: readonly Constraint[],
   ) {
     [this.box, this.maxIterations, this.constrained] = [box, 1000 * size, constraints.length > 0];
-    this.widestRadius = difference(box.upper, box.lower).reduce((least, width) => Math.min(least, width / 2), step);
+    this.widestRadius = box.fittingRadius(step);
   }
 
   *begin(start: Point): Work<Search & State> {

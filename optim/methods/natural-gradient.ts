@@ -1,6 +1,16 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import { checkNumber, checkOptions } from '../../src/support/checks.js';
-import { type Method, metricAt, type Problem, requireSlopes, type Stepper, type Work } from '../loop/method.js';
+import { APPROXIMATIONS, type Approximation } from '../../src/gradients/metric-blocks.js';
+import { checkChoice, checkNumber, checkOptions } from '../../src/support/checks.js';
+import type { Box } from '../loop/box.js';
+import {
+  metricAt,
+  type Problem,
+  requireSlopes,
+  type Slope,
+  type Stepper,
+  UnsuitedCostError,
+  type Work,
+} from '../loop/method.js';
 import { checkLearningRate, type LearningRate, rateAt } from '../schedules.js';
 import { moved, type Vector } from '../vectors.js';
 import { type SlopeState, slopeStateAt } from './gradient-rule.js';
@@ -13,12 +23,25 @@ export interface NaturalGradientOptions {
   learningRate?: LearningRate;
   /** Added to the metric's diagonal, since a circuit with redundant weights has a singular metric: 0.001 by default. */
   regularization?: number;
+  /** 'full' by default. 'blockDiagonal' keeps the entries within each layer of gates, and 'diagonal' those of each angle. */
+  approximation?: Approximation;
+}
+
+export function naturalGradientSettings(options: NaturalGradientOptions): Required<NaturalGradientOptions> {
+  checkOptions(WHO, options, ['learningRate', 'regularization', 'approximation']);
+  const { learningRate = 0.1, regularization = 1e-3, approximation = 'full' } = options;
+  return {
+    learningRate: checkLearningRate(WHO, 'learningRate', learningRate),
+    regularization: checkNumber(WHO, 'regularization', regularization, { min: 0 }),
+    approximation: checkChoice(WHO, 'approximation', approximation, APPROXIMATIONS),
+  };
 }
 
 /** Solves (metric + regularization) · direction = gradient for the parameters that no wall holds. */
-function directionOf(
-  { box }: Problem,
-  { x, gradient }: SlopeState,
+export function naturalDirection(
+  who: string,
+  box: Box,
+  { x, gradient }: Omit<Slope, 'cost'>,
   metric: number[][],
   regularization: number,
 ): Vector {
@@ -31,20 +54,28 @@ function directionOf(
   );
   const factors = new CholeskyDecomposition(system);
   if (factors.isPositiveDefinite()) return factors.solve(Matrix.columnVector([...gradient])).to1DArray();
-  throw new RangeError(`${WHO}: the metric plus a regularization of ${regularization} is not positive definite`);
+  throw new RangeError(`${who}: the metric plus a regularization of ${regularization} is not positive definite`);
 }
 
-function stepperOf(problem: Problem, learningRate: LearningRate, regularization: number): Stepper<SlopeState> {
+export function naturalGradientStepper(
+  { learningRate, regularization, approximation }: Required<NaturalGradientOptions>,
+  problem: Problem,
+): Stepper<SlopeState> {
   if (!problem.hasMetric)
-    throw new Error(
-      `${WHO}: the cost has no metric; give minimize { cost, metric }, or objective(circuit, observable)`,
+    throw new UnsuitedCostError(
+      `${WHO}: the cost has no metric; give minimize { cost, metric }, objective(circuit, observable), or a function of qnodes' weights`,
+    );
+  if (approximation !== 'full' && !problem.hasCircuit)
+    throw new UnsuitedCostError(
+      `${WHO}: the approximation '${approximation}' needs a circuit's gates; let your own metric return the approximation`,
     );
   requireSlopes(WHO, problem);
   return {
     maxIterations: 500,
     begin: ({ x }) => slopeStateAt(problem, x),
     *step(state, { iteration }): Work<SlopeState> {
-      const direction = directionOf(problem, state, yield* metricAt(state.x), regularization);
+      const metric = yield* metricAt(state.x, approximation);
+      const direction = naturalDirection(WHO, problem.box, state, metric, regularization);
       const rate = rateAt(learningRate, iteration - 1);
       for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
         const next = yield* slopeStateAt(problem, problem.box.clip(moved(state.x, -rate / 2 ** halvings, direction)));
@@ -53,18 +84,4 @@ function stepperOf(problem: Problem, learningRate: LearningRate, regularization:
       return { ...state, residual: 0 };
     },
   };
-}
-
-/**
- * Quantum natural gradient: descent in the geometry of the state, by the objective's metric. A step that does not
- * lower the cost is halved.
- *
- * @example
- * await minimize(objective(circuit, 'Z0'), { start: { w: [0.1, 0.2] }, method: naturalGradient({ learningRate: 0.2 }) });
- */
-export function naturalGradient(options: NaturalGradientOptions = {}): Method {
-  const { learningRate = 0.1, regularization = 1e-3 } = checkOptions(WHO, options, ['learningRate', 'regularization']);
-  const rate = checkLearningRate(WHO, 'learningRate', learningRate);
-  checkNumber(WHO, 'regularization', regularization, { min: 0 });
-  return { name: WHO, stepper: (problem) => stepperOf(problem, rate, regularization) };
 }

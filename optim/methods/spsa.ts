@@ -10,15 +10,26 @@ const WHO = 'spsa';
 const PERTURBATION_DECAY = 0.101;
 const MOST_DIRECTIONS = 100_000;
 
-export interface SpsaOptions {
+/** How a gradient is estimated along random directions. */
+export interface Probing {
+  /** How far each parameter is shifted at first: 0.15 by default. */
+  perturbation: number;
+  /** How many random directions each step averages: 1 by default. */
+  directions: number;
+}
+
+export function readProbing(who: string, { perturbation = 0.15, directions = 1 }: Partial<Probing>): Probing {
+  return {
+    perturbation: checkNumber(who, 'perturbation', perturbation, { above: 0 }),
+    directions: checkInteger(who, 'directions', directions, { min: 1, max: MOST_DIRECTIONS }),
+  };
+}
+
+export interface SpsaOptions extends Partial<Probing> {
   /** Multiplies the estimated gradient. Without it, the rate adapts to the cost's scale: see `step`. */
   learningRate?: LearningRate;
   /** With no learning rate: how far the first step moves each parameter, 0.3 by default. Later steps are shorter. */
   step?: number;
-  /** How far each parameter is shifted at first: 0.15 by default. */
-  perturbation?: number;
-  /** How many random directions each step averages: 1 by default. */
-  directions?: number;
   seed?: number;
 }
 
@@ -26,12 +37,11 @@ export type SpsaSettings = SpsaOptions & Required<Pick<SpsaOptions, 'step' | 'pe
 
 export function spsaSettings(options: SpsaOptions): SpsaSettings {
   checkOptions(WHO, options, ['learningRate', 'step', 'perturbation', 'directions', 'seed']);
-  const { learningRate, step = 0.3, perturbation = 0.15, directions = 1, seed } = options;
+  const { learningRate, step = 0.3, seed } = options;
   return {
     learningRate: learningRate === undefined ? undefined : checkLearningRate(WHO, 'learningRate', learningRate),
     step: checkNumber(WHO, 'step', step, { above: 0 }),
-    perturbation: checkNumber(WHO, 'perturbation', perturbation, { above: 0 }),
-    directions: checkInteger(WHO, 'directions', directions, { min: 1, max: MOST_DIRECTIONS }),
+    ...readProbing(WHO, options),
     seed,
   };
 }
@@ -42,9 +52,17 @@ interface Position {
   readonly squares?: number;
 }
 
-function* estimateGradient(settings: SpsaSettings, box: Box, x: Vector, { iteration, random }: Turn): Work<Vector> {
-  const shift = settings.perturbation / iteration ** PERTURBATION_DECAY;
-  const directions = range(settings.directions).map(() => x.map(() => (random() < 0.5 ? -1 : 1)));
+export function perturbationAt({ perturbation }: Probing, { iteration }: Turn): number {
+  return perturbation / iteration ** PERTURBATION_DECAY;
+}
+
+export function randomSigns(size: number, { random }: Turn): number[] {
+  return range(size).map(() => (random() < 0.5 ? -1 : 1));
+}
+
+export function* estimateGradient(probing: Probing, box: Box, x: Vector, turn: Turn): Work<Vector> {
+  const shift = perturbationAt(probing, turn);
+  const directions = range(probing.directions).map(() => randomSigns(x.length, turn));
   const costs = yield* costsAt(
     directions.flatMap((signs) => [shift, -shift].map((by) => box.clip(moved(x, by, signs)))),
   );

@@ -178,7 +178,7 @@ describe('the other methods on a circuit', () => {
   const ansatz = new Circuit(2).ry(w.at(0), 0).cx(0, 1).ry(w.at(1), 0).ry(angle, 1);
   const [ising, ground, start] = ['Z0 Z1 + X0 + X1', -Math.sqrt(5), [0.3, 0.2, -0.4]];
 
-  for (const method of ['spsa', 'naturalGradient', 'lbfgsb', 'cmaEs']) {
+  for (const method of ['spsa', 'qnSpsa', 'bobyqa', 'naturalGradient', 'lbfgsb', 'cmaEs']) {
     it(`${method} reaches the ground energy with default options`, async () => {
       expectClose((await minimize(objective(ansatz, ising), { start, method, seed: 1 })).cost, ground, 1e-3);
     });
@@ -194,6 +194,7 @@ describe('the other methods on a circuit', () => {
     [undefined, 300],
     ['rotosolve', 10],
     ['naturalGradient', 40],
+    ['qnSpsa', 300],
   ]) {
     it(`${method ?? 'the default method'} comes near it with shots`, async () => {
       const result = await minimize(objective(ansatz, ising, { shots: 1000, seed: 1 }), {

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 
 export const METHODS =
-  `rotosolve rotoselect spsa naturalGradient lbfgsb nelderMead powell cobyla cmaEs differentialEvolution
+  `rotosolve rotoselect spsa qnSpsa naturalGradient lbfgsb nelderMead powell cobyla bobyqa cmaEs differentialEvolution
   monteCarlo sgd adam adamw adamax adagrad adadelta rmsprop`.split(/\s+/);
 
 export function fixture(name) {

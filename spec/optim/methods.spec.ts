@@ -21,6 +21,7 @@ const SETTLING = [
   'nelderMead',
   'powell',
   'cobyla',
+  'bobyqa',
   'cmaEs',
   'differentialEvolution',
   'monteCarlo',
@@ -64,7 +65,13 @@ describe('the methods of minimize', () => {
     });
   }
 
-  for (const [method, budget] of Object.entries({ lbfgsb: 600, nelderMead: 1000, powell: 1500, cmaEs: 2500 })) {
+  for (const [method, budget] of Object.entries({
+    bobyqa: 400,
+    lbfgsb: 600,
+    nelderMead: 1000,
+    powell: 1500,
+    cmaEs: 2500,
+  })) {
     it(`${method} follows Rosenbrock's valley within ${budget} evaluations`, async () => {
       const { x } = await minimize(rosenbrock, { start: [-1.2, 1, 0.5], method, maxEvaluations: budget, seed: 1 });
       expectClose(x, [1, 1, 1], 1e-4);

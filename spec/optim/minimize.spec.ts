@@ -24,7 +24,8 @@ function watched(healthy = Infinity) {
     seen.push(seen.length < healthy ? rosenbrock(x) : Number.NaN);
     return seen.at(-1);
   };
-  return { cost, gradient, metric, seen };
+  const fidelity = (x, y) => Math.exp(-(Math.hypot(...x.map((value, index) => value - y[index])) ** 2));
+  return { cost, gradient, metric, fidelity, seen };
 }
 
 describe('minimize', () => {

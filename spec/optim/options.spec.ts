@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
-import { Circuit, objective, weight } from 'ketflow';
+import { Circuit, expval, objective, qnode, weight } from 'ketflow';
 import { vqe } from 'ketflow/algorithms';
 import * as optim from 'ketflow/optim';
 import { numbers } from '../support/assertions.js';
@@ -15,7 +15,9 @@ const CHANGES = {
   rotosolve: { frequencies: [3] },
   rotoselect: { axes: ['X', null, 'Z'] },
   spsa: { learningRate: 0.001, step: 0.1, perturbation: 0.5, directions: 2, seed: 2 },
-  naturalGradient: { learningRate: 0.002, regularization: 2 },
+  naturalGradient: { learningRate: 0.002, regularization: 2, approximation: 'diagonal' },
+  qnSpsa: { learningRate: 0.001, regularization: 2, perturbation: 0.5, directions: 2, blocking: false, seed: 2 },
+  bobyqa: { step: 0.1 },
   lbfgsb: { memory: 1 },
   nelderMead: { step: 0.1 },
   powell: { step: 0.1 },
@@ -33,21 +35,41 @@ const CHANGES = {
 };
 /** Settings under which every option matters within a few steps. */
 const BRISK = { learningRate: 0.3, beta2: 0.1 };
-const BASES = { sgd: { momentum: 0.5 }, spsa: { seed: 1 }, adam: BRISK, adamw: BRISK, adamax: BRISK };
+const BASES = {
+  sgd: { momentum: 0.5 },
+  spsa: { seed: 1 },
+  qnSpsa: { seed: 1, learningRate: 2 },
+  adam: BRISK,
+  adamw: BRISK,
+  adamax: BRISK,
+};
 const start = [-0.7, 0.4, 0.2];
+const w = weight('w', [3]);
+const circuit = new Circuit(1).ry(w.at(0), 0).rx(w.at(1), 0).ry(w.at(2), 0);
+const turned = qnode(circuit, expval('Z0'));
 
 /** The points that a method tries, with their axes. */
 async function pathUnderMinimize(method) {
   const tried = [];
   const cost = (x, { axes }) => tried.push([x, axes]) && Math.log1p(rosenbrock(x));
-  const metric = () => start.map((_, row) => start.map((_, column) => Number(row === column)));
-  await minimize({ cost, metric }, { start, method, maxIterations: 6, ...(method.name !== 'spsa' && { seed: 1 }) });
+  const { geometry } = objective(circuit, 'Z0');
+  await minimize(
+    { cost, geometry },
+    { start, method, maxIterations: 6, ...(!/spsa/i.test(method.name) && { seed: 1 }) },
+  );
   return tried;
 }
 
 function pathOnTensors(optimizer) {
   const [x, tried] = [tf.tidy(() => tf.variable(tf.tensor(start))), []];
-  const loss = () => tried.push(numbers(x)) && x.square().mul(x.sub(1).square()).sum().log1p();
+  const loss = () =>
+    tried.push(numbers(x)) &&
+    x
+      .square()
+      .mul(x.sub(1).square())
+      .sum()
+      .log1p()
+      .add(turned({ w: x }).sum());
   for (let step = 0; step < 4; step++) optimizer.minimize(loss, false, [x]);
   x.dispose();
   optimizer.dispose();

@@ -22,7 +22,9 @@ export class DistributedOptimizer extends tf.Optimizer {
       throw new TypeError(`${WHO}: the optimizer must be a tf.Optimizer, got ${describe(inner)}`);
     if (#group in inner) throw new TypeError(`${WHO}: the optimizer is distributed already`);
     if (inner.minimize !== tf.Optimizer.prototype.minimize)
-      throw new TypeError(`${WHO}: ${inner.getClassName()} does not step by gradients, so there are none to average`);
+      throw new TypeError(
+        `${WHO}: ${inner.getClassName()} does not step by gradients alone, so averaging them would not keep the ranks together`,
+      );
     this.inner = inner;
     this.#group = checkGroup(WHO, group);
   }

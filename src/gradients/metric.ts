@@ -2,15 +2,21 @@ import type { AdjointEvaluator, Routine } from '../engines/routine.js';
 import { rowChunks } from '../support/memory.js';
 import { repeatedRow } from '../support/rows.js';
 import { parameterShift } from './parameter-shift.js';
-import { visitDifferences } from './stencil.js';
+import { slopesOf } from './stencil.js';
 
-/** Removes from a tangent its part along the state. Both are (re, im) pairs. */
-function project(tangent: Float64Array, state: Float64Array): void {
+/** ⟨state|other⟩. Both are (re, im) pairs. */
+export function overlapOf(state: Float64Array, other: Float64Array): [re: number, im: number] {
   let [re, im] = [0, 0];
   for (let at = 0; at < state.length; at += 2) {
-    re += state[at] * tangent[at] + state[at + 1] * tangent[at + 1];
-    im += state[at] * tangent[at + 1] - state[at + 1] * tangent[at];
+    re += state[at] * other[at] + state[at + 1] * other[at + 1];
+    im += state[at] * other[at + 1] - state[at + 1] * other[at];
   }
+  return [re, im];
+}
+
+/** Removes from a tangent its part along the state. */
+function project(tangent: Float64Array, state: Float64Array): void {
+  const [re, im] = overlapOf(state, tangent);
   for (let at = 0; at < state.length; at += 2) {
     tangent[at] -= re * state[at] - im * state[at + 1];
     tangent[at + 1] -= re * state[at + 1] + im * state[at];
@@ -32,21 +38,11 @@ export function columnMetric(
   const stencil = parameterShift(routine);
   const metric = new Float64Array(columns.length * inputWidth);
   for (const [first, count] of rowChunks(columns.length, inputWidth + outputWidth)) {
-    const some = columns.slice(first, first + count);
-    const rowOf = new Map(some.map((column, row) => [column, row]));
     const tangents = new Float64Array(count * outputWidth);
-    visitDifferences(
-      evaluator,
-      routine,
-      repeatedRow([inputs]),
-      stencil(some),
-      (_, [{ column, weight }], difference) => {
-        const start = (rowOf.get(column) as number) * outputWidth;
-        for (let at = 0; at < outputWidth; at++) tangents[start + at] += weight * difference[at];
-      },
-    );
-    for (let row = 0; row < count; row++) {
-      project(tangents.subarray(row * outputWidth, (row + 1) * outputWidth), state);
+    const slopes = slopesOf(evaluator, routine, stencil, inputs, columns.slice(first, first + count));
+    for (const [row, tangent] of slopes.entries()) {
+      project(tangent, state);
+      tangents.set(tangent, row * outputWidth);
     }
     metric.set(evaluator.pullBack(repeatedRow([inputs], count), tangents), first * inputWidth);
   }

@@ -1,6 +1,6 @@
 import type { Evaluator, Routine } from '../engines/routine.js';
 import { rowChunks } from '../support/memory.js';
-import { placeOf, type Rows, someRows, tableOf } from '../support/rows.js';
+import { placeOf, type Rows, repeatedRow, someRows, tableOf } from '../support/rows.js';
 
 /**
  * A pair of circuits, with some columns shifted up in one and down in the other. The difference of their
@@ -44,6 +44,28 @@ export function visitDifferences(
       visit(Math.floor((first + pair) / probes.length), probes[(first + pair) % probes.length], difference);
     }
   }
+}
+
+/** The derivative of one row's outputs for each of the columns, by a stencil that shifts them one at a time. */
+export function slopesOf(
+  evaluator: Evaluator,
+  widths: Routine,
+  stencil: Stencil,
+  inputs: Float64Array,
+  columns: readonly number[],
+): Float64Array[] {
+  const slopes = new Map(columns.map((column) => [column, new Float64Array(widths.outputWidth)]));
+  visitDifferences(
+    evaluator,
+    widths,
+    repeatedRow([inputs]),
+    stencil(columns),
+    (_, [{ column, weight }], difference) => {
+      const slope = slopes.get(column) as Float64Array;
+      for (let at = 0; at < slope.length; at++) slope[at] += weight * difference[at];
+    },
+  );
+  return [...slopes.values()];
 }
 
 /** Adds the probes' estimate of the gradient of Σ upstream · outputs to `gradient`, which is laid out like `inputs`. */

@@ -1,15 +1,20 @@
+import type { NoiseModel } from '../circuit/channels/noise-model.js';
 import type { Circuit } from '../circuit/circuit.js';
 import type { Trace } from '../circuit/expressions/trace.js';
 import type { Values } from '../circuit/expressions/values.js';
 import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import { simdEvaluator } from '../engines/choice.js';
-import type { AdjointEvaluator } from '../engines/routine.js';
-import { columnMetric } from '../gradients/metric.js';
-import { state } from '../operators/measurement.js';
+import { type AdjointEvaluator, extended, type Routine } from '../engines/routine.js';
+import { buresMetric, reducedMatrices } from '../gradients/fisher.js';
+import { columnMetric, overlapOf } from '../gradients/metric.js';
+import { type Approximation, blocksOf } from '../gradients/metric-blocks.js';
+import { parameterShift } from '../gradients/parameter-shift.js';
+import { slopesOf } from '../gradients/stencil.js';
+import { probs } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
-import { range } from '../support/lists.js';
+import { dot, range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
-import { tableOf } from '../support/rows.js';
+import { repeatedRow, tableOf } from '../support/rows.js';
 import { Query } from './query.js';
 
 export interface MetricTensor {
@@ -18,39 +23,131 @@ export interface MetricTensor {
   readonly matrix: number[][];
 }
 
-/** A circuit's metric tensor, compiled once for many points. */
-export class Metric {
-  readonly query: Query;
-  private readonly evaluator: AdjointEvaluator;
+export function weightElements({ who, arrays }: Query): string[] {
+  const weights = arrays.filter(({ trainable }) => trainable);
+  if (weights.length === 0) throw new Error(`${who}: the circuit has no trainable weights`);
+  return weights.flatMap((array) => range(array.size).map((index) => array.elementName(index)));
+}
 
-  constructor(who: string, circuit: Circuit) {
-    this.query = new Query(who, circuit, state());
-    this.evaluator = simdEvaluator(who, this.query.routine);
+export function trainedColumns(query: Query): number[] {
+  return query.columnsToShift(query.arrays.map(({ trainable }) => trainable));
+}
+
+/** With J the Jacobian of the columns for the weights, it is Jᵀ G J: the worksheet's pull-back, from either side. */
+export function forWeights(query: Query, trace: Trace, columns: readonly number[], byColumn: number[][]): number[][] {
+  const wanted = query.arrays.map(({ trainable }) => trainable);
+  const pullBack = (entries: readonly number[]): number[] => {
+    const row = new Float64Array(query.routine.inputWidth);
+    for (const [index, column] of columns.entries()) row[column] = entries[index];
+    return trace.pullBack(row, wanted).flatMap((gradient, array) => (wanted[array] ? [...gradient] : []));
+  };
+  const half = byColumn.map(pullBack);
+  const size = query.arrays.reduce((count, array) => count + (array.trainable ? array.size : 0), 0);
+  return range(size).map((element) => pullBack(half.map((row) => row[element])));
+}
+
+/** The metric of a circuit's state, compiled once for many points: Fubini and Study's, or for a mixed state Bures's. */
+export class Metric {
+  /** Its read is not used. */
+  readonly query: Query;
+  readonly isPure: boolean;
+  /** The number of trainable weight elements, and the place of each array's first among them. */
+  readonly size: number;
+  readonly starts = new Map<string, number>();
+  private readonly routine: Routine;
+  private readonly evaluator: AdjointEvaluator;
+  private readonly columns: readonly number[];
+
+  constructor(who: string, circuit: Circuit, noise?: NoiseModel) {
+    this.query = new Query(who, circuit, probs([0]), { noise });
+    this.routine = extended(this.query.unread, [{ kind: 'amplitudes' }]);
+    this.isPure = !this.routine.mixed && this.routine.qubits === circuit.qubits;
+    this.evaluator = simdEvaluator(who, this.routine);
+    this.columns = trainedColumns(this.query);
+    let size = 0;
+    for (const array of this.query.arrays.filter(({ trainable }) => trainable)) {
+      this.starts.set(array.name, size);
+      size += array.size;
+    }
+    this.size = size;
   }
 
-  /** With J the Jacobian of the columns for the weights, it is Jᵀ G J: the worksheet's pull-back, from either side. */
-  at(values: readonly BatchValue[]): number[][] {
-    const { who, routine, arrays, formulas } = this.query;
-    const { inputWidth } = routine;
-    const columns = this.query.columnsToShift(arrays.map(({ trainable }) => trainable));
-    const size = arrays.reduce((count, array) => count + (array.trainable ? array.size : 0), 0);
-    checkMemory(who, `a metric tensor of ${size} weights`, 8 * (columns.length + size) * (inputWidth + size));
-    const trace = formulas.trace(values, 1);
-    const byColumn = columnMetric(this.evaluator, routine, tableOf(trace, inputWidth), columns);
-    const half = columns.map((_, row) =>
-      this.toWeights(trace, byColumn.subarray(row * inputWidth, (row + 1) * inputWidth)),
+  at(values: readonly BatchValue[], approximation: Approximation = 'full'): number[][] {
+    const { query, routine, columns, size } = this;
+    checkMemory(
+      query.who,
+      `a metric tensor of ${size} weights`,
+      8 * (columns.length + size) * (routine.inputWidth + size),
     );
-    return range(size).map((element) => {
-      const row = new Float64Array(inputWidth);
-      for (const [index, column] of columns.entries()) row[column] = half[index][element];
-      return this.toWeights(trace, row);
+    const trace = query.formulas.trace(values, 1);
+    const blocks = blocksOf(routine, columns, approximation);
+    const byColumn = this.byColumn(tableOf(trace, routine.inputWidth)).map((entries, row) =>
+      entries.map((entry, column) => (blocks[row] === blocks[column] ? entry : 0)),
+    );
+    return forWeights(query, trace, columns, byColumn);
+  }
+
+  meanOver(values: readonly BatchValue[], rows: number, approximation: Approximation): number[][] {
+    const mean = range(this.size).map(() => range(this.size).fill(0));
+    for (const sample of range(rows)) {
+      for (const [row, entries] of this.at(this.sampleOf(values, sample), approximation).entries())
+        for (const [column, entry] of entries.entries()) mean[row][column] += entry / rows;
+    }
+    return mean;
+  }
+
+  /** The mean of 1 − |⟨ψ(w)|ψ(w + shift)⟩|² over the samples, for each shift. For a mixed state, to second order. */
+  infidelities(values: readonly BatchValue[], rows: number, shifts: readonly Float64Array[]): number[] {
+    if (!this.isPure) {
+      const metric = this.meanOver(values, rows, 'full').map((row) => Float64Array.from(row));
+      return shifts.map((shift) =>
+        dot(
+          shift,
+          Float64Array.from(metric, (row) => dot(row, shift)),
+        ),
+      );
+    }
+    const [{ arrays, formulas }, { outputWidth }] = [this.query, this.routine];
+    const points = [new Float64Array(this.size), ...shifts];
+    const means = shifts.map(() => 0);
+    for (const sample of range(rows)) {
+      const shifted = this.sampleOf(values, sample).map((value, array) => {
+        const start = this.starts.get(arrays[array].name);
+        if (start === undefined) return value;
+        const moved = points.flatMap((shift) => Array.from(value.data, (own, at) => own + shift[start + at]));
+        return { data: Float64Array.from(moved), shared: false };
+      });
+      const states = this.evaluator.run(formulas.trace(shifted, points.length));
+      const [here, ...others] = points.map((_, row) => states.subarray(row * outputWidth, (row + 1) * outputWidth));
+      for (const [index, other] of others.entries())
+        means[index] += (1 - Math.hypot(...overlapOf(here, other)) ** 2) / rows;
+    }
+    return means;
+  }
+
+  private sampleOf(values: readonly BatchValue[], sample: number): BatchValue[] {
+    return values.map(({ data, shared }, array) => {
+      const { size } = this.query.arrays[array];
+      return { data: shared ? data : data.subarray(sample * size, (sample + 1) * size), shared: true };
     });
   }
 
-  private toWeights(trace: Trace, forColumns: Float64Array): number[] {
-    return trace
-      .pullBack(forColumns)
-      .flatMap((gradient, array) => (this.query.arrays[array].trainable ? [...gradient] : []));
+  private byColumn(inputs: Float64Array): number[][] {
+    const { query, routine, columns, evaluator } = this;
+    if (this.isPure) {
+      const metric = columnMetric(evaluator, routine, inputs, columns);
+      return columns.map((_, row) => columns.map((column) => metric[row * routine.inputWidth + column]));
+    }
+    const { qubits } = query.source.circuit;
+    const widths = { ...routine, outputWidth: 2 * 4 ** qubits };
+    checkMemory(
+      query.who,
+      `${columns.length} derivatives of a density matrix`,
+      16 * columns.length * widths.outputWidth,
+    );
+    const matrices = reducedMatrices(evaluator, routine, qubits);
+    const slopes = slopesOf(matrices, widths, parameterShift(query.routine), inputs, columns);
+    return buresMetric({ outputs: matrices.run(repeatedRow([inputs])), slopes });
   }
 }
 
@@ -65,10 +162,9 @@ export class Metric {
 export function metricTensor(circuit: Circuit, options: { values: Values }): MetricTensor {
   const metric = new Metric('metricTensor', circuit);
   const { values = {} } = checkOptions('metricTensor', options ?? {}, ['values']);
-  const weights = metric.query.arrays.filter(({ trainable }) => trainable);
-  if (weights.length === 0) throw new Error('metricTensor: the circuit has no trainable weights');
-  return {
-    elements: weights.flatMap((array) => range(array.size).map((index) => array.elementName(index))),
-    matrix: metric.at(metric.query.formulas.read(values)),
-  };
+  if (!metric.isPure)
+    throw new Error(
+      'metricTensor: it needs a pure state, and noise, resets or measurements make this one mixed; use quantumFisher',
+    );
+  return { elements: weightElements(metric.query), matrix: metric.at(metric.query.formulas.read(values)) };
 }

@@ -5,9 +5,9 @@ import { type Frequencies, weightFrequencies } from '../gradients/frequencies.js
 import { expval } from '../operators/measurement.js';
 import { type Observable, readObservable } from '../operators/observable.js';
 import { checkOptions, checkRecord } from '../support/checks.js';
-import { range, sameList } from '../support/lists.js';
+import { sameList } from '../support/lists.js';
 import { type Float64Options, Float64Runner } from './float64-runner.js';
-import { Metric } from './metric-tensor.js';
+import { CircuitGeometry, ownWeights } from './geometry.js';
 import { QNODE_OPTIONS } from './options.js';
 import { Query } from './query.js';
 import { RotationAxes } from './rotation-axes.js';
@@ -38,11 +38,6 @@ export interface CircuitObjective extends Objective {
   circuitWith(axes?: Axes): Circuit;
 }
 
-/** Weights that only an observable's coefficients use come last. They do not move the state, and get plain descent. */
-function padded(metric: readonly number[][], size: number): number[][] {
-  return range(size).map((row) => range(size).map((column) => metric[row]?.[column] ?? Number(row === column)));
-}
-
 /** `objective`, with errors in the name of `who`. */
 export function createObjective(
   who: string,
@@ -61,7 +56,8 @@ export function createObjective(
 
   const compiled = runner.compile(query);
   let turned = { axes: rotations.axes, compiled };
-  let metric: Metric | undefined;
+  const geometry = (x: readonly number[]): CircuitGeometry =>
+    new CircuitGeometry(who, [{ query, values: layout.batchOf([x]), rows: 1, links: ownWeights(query) }]);
   const wanted = query.arrays.map(({ trainable }) => trainable);
 
   const costs: CircuitObjective['costs'] = (points, context = {}) => {
@@ -99,10 +95,8 @@ export function createObjective(
         () => slopeAt(x),
         () => ({ cost: NaN, gradient: [] }),
       ),
-    metric: (x) => {
-      metric ??= new Metric(who, own);
-      return padded(metric.at(layout.batchOf([x]).slice(0, metric.query.arrays.length)), x.length);
-    },
+    metric: (x) => geometry(x).metric(x.length, 'full'),
+    geometry,
     flatten: (given) => layout.flatten(given),
     unflatten: (x) => layout.unflatten(x),
     circuitWith: (axes = rotations.axes) => rotations.circuitWith(axes),

@@ -8,6 +8,7 @@ import type { Measurement } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
 import { independentOf, isNested, isRecording } from './autodiff.js';
 import { type Bindings, bindValues } from './bindings.js';
+import { announceCall } from './calls.js';
 import { onForms } from './form-runners.js';
 import { onGpu } from './on-gpu.js';
 import { onNumbers } from './on-numbers.js';
@@ -62,6 +63,7 @@ export function createQNode(who: string, circuit: Circuit, measurement: Measurem
     tf.tidy(() => {
       const bindings = bindValues(who, query.arrays, values);
       latestRows = bindings.rows;
+      announceCall({ query, bindings });
       const engine = currentEngine();
       const result = run(engine, bindings);
       if (!isRecording()) return result;

@@ -2,16 +2,19 @@ import type { CostContext } from '../../../optim/loop/objective.js';
 import type { Circuit } from '../../circuit/circuit.js';
 import { weight } from '../../circuit/expressions/parameters.js';
 import type { Values } from '../../circuit/expressions/values.js';
+import type { BatchValue } from '../../circuit/expressions/worksheet.js';
 import { pickRows, rowOf, soleInput, type Table } from '../../circuit/samples.js';
 import { expval } from '../../operators/measurement.js';
 import { pauli } from '../../operators/pauli-sum.js';
 import type { Evaluation } from '../../qnode/compiled-query.js';
 import { type Float64Options, Float64Runner } from '../../qnode/float64-runner.js';
+import { CircuitGeometry, ownWeights } from '../../qnode/geometry.js';
 import type { Evaluable } from '../../qnode/mitigated.js';
 import { Query } from '../../qnode/query.js';
 import { batchAt } from '../../qnode/training.js';
 import { WeightLayout } from '../../qnode/weight-layout.js';
 import { range } from '../../support/lists.js';
+import { warn } from '../../support/warnings.js';
 import type { NamedObjective } from '../runner.js';
 
 const READOUT = 'readout';
@@ -67,6 +70,7 @@ export class Network {
       context: CostContext,
       forGradient: boolean,
     ): { cost: number; gradient: number[] } => {
+      if (context.axes) warn(this.who, 'rotoselect cannot turn the axes of this circuit, and acts as rotosolve');
       const indices = batchAt(this.who, samples.count, batchSize, context);
       const { outputs, pullBack } = this.evaluate(pickRows(samples, indices), x, forGradient);
       const [found, upstream] = [outputs, new Float64Array(outputs.length)].map((data) => ({
@@ -93,22 +97,31 @@ export class Network {
       );
     return {
       elements: layout.elements,
+      axes: layout.elements.map(() => null),
       noisy: runner.isNoisy || batchSize < samples.count,
       get circuits(): number {
         return runner.circuits;
       },
       cost: (x, context) => guarded(x, context, false).cost,
       gradient: (x, context) => guarded(x, context, true),
+      geometry: (x, context) => {
+        const batch = pickRows(samples, batchAt(this.who, samples.count, batchSize, context));
+        const { who, query } = this;
+        return new CircuitGeometry(who, [
+          { query, values: this.valuesOf(batch, x), rows: batch.count, links: ownWeights(query) },
+        ]);
+      },
       flatten: (values) => layout.flatten(values),
       unflatten: (x) => layout.unflatten(x),
     };
   }
 
-  private evaluate({ data, count }: Table, x: readonly number[], forGradient: boolean): Evaluation {
+  private evaluate(samples: Table, x: readonly number[], forGradient: boolean): Evaluation {
+    return this.compiled.evaluate(this.valuesOf(samples, x), samples.count, forGradient);
+  }
+
+  private valuesOf({ data }: Table, x: readonly number[]): BatchValue[] {
     const weights = this.layout.batchOf([x]);
-    const values = this.query.arrays.map(
-      (array) => weights[this.layout.weights.indexOf(array)] ?? { data, shared: false },
-    );
-    return this.compiled.evaluate(values, count, forGradient);
+    return this.query.arrays.map((array) => weights[this.layout.weights.indexOf(array)] ?? { data, shared: false });
   }
 }

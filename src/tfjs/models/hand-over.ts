@@ -1,5 +1,6 @@
 /** A plain tfjs model may be given a loss, a checkpoint or a group of ketflow's, which tfjs's own loop cannot serve. */
 import * as tf from '@tensorflow/tfjs';
+import { isRecord } from '../../support/checks.js';
 import { processWide } from '../../support/process-wide.js';
 import { warn } from '../../support/warnings.js';
 
@@ -21,12 +22,21 @@ function warnIfIgnored(who: string, options: unknown, key: string): void {
     warn(who, `a plain tfjs model ignores ${key}; make the model with sequential or model of 'ketflow/layers'`);
 }
 
+/** tfjs would refuse a method of `minimize` too, but without saying which, or what to do. */
+function refuseMethod(optimizer: unknown): void {
+  if (optimizer instanceof tf.Optimizer || !isRecord(optimizer) || typeof optimizer.stepper !== 'function') return;
+  throw new TypeError(
+    `compile: ${optimizer.name} is a method of minimize, and cannot train batch by batch; use a gradient rule such as adam, or naturalGradient, spsa or rotosolve`,
+  );
+}
+
 /** Every other call stays tfjs's. */
 export function handOverWhereNeeded(): void {
   const { prototype } = tf.LayersModel;
   const { compile } = prototype;
   prototype.compile = function (this: tf.LayersModel, args): void {
     warnIfIgnored('compile', args, 'lossWeights');
+    refuseMethod(args?.optimizer);
     compile.call(this, args);
   };
   for (const name of METHODS) {

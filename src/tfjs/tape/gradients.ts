@@ -24,10 +24,13 @@ function gradientsOf(y: tf.Tensor, xs: tf.Tensor[], tape: TapeNode[], upstream?:
   return grads;
 }
 
-function gradients(f: () => tf.Tensor, xs: tf.Tensor[], upstream?: tf.Tensor, allowNone = false): Gradients {
-  if (xs.length === 0) throw new Error('gradients() received an empty list of xs.');
-  if (upstream && upstream.dtype !== 'float32')
-    throw new Error(`dy must have 'float32' dtype, but has '${upstream.dtype}'`);
+type PullBack = (xs: tf.Tensor[], upstream?: tf.Tensor) => Gradients['grads'];
+
+/** Runs `f` on the tape, and lets `use` take any number of backward passes over that one run. */
+export function withPullBack<Result>(
+  f: () => tf.Tensor,
+  use: (value: tf.Tensor, pullBack: PullBack) => Result,
+): Result {
   engine.startTape();
   const tape = engine.state.activeTape as TapeNode[];
   const forward = (): tf.Tensor => {
@@ -41,18 +44,28 @@ function gradients(f: () => tf.Tensor, xs: tf.Tensor[], upstream?: tf.Tensor, al
     return tf.tidy('backward', () => {
       const value = forward();
       if (!(value instanceof tf.Tensor)) throw new Error('The result y returned by f() must be a tensor.');
-      const grads = gradientsOf(value, xs, inOrder(tape), upstream);
-      if (allowNone || grads.some(Boolean)) return { value, grads: grads as tf.Tensor[] };
-      throw new Error(
-        'Cannot compute gradient of y=f(x) with respect to x. Make sure that the f you passed encloses all operations that lead from x to y.',
-      );
-    });
+      const ordered = inOrder(tape);
+      return use(value, (xs, upstream) => gradientsOf(value, xs, ordered, upstream)) as tf.TensorContainer;
+    }) as Result;
   } finally {
     if (engine.state.gradientDepth === 0) {
       for (const { saved } of tape) for (const tensor of saved) tensor?.dispose();
       engine.state.activeTape = null;
     }
   }
+}
+
+function gradients(f: () => tf.Tensor, xs: tf.Tensor[], upstream?: tf.Tensor, allowNone = false): Gradients {
+  if (xs.length === 0) throw new Error('gradients() received an empty list of xs.');
+  if (upstream && upstream.dtype !== 'float32')
+    throw new Error(`dy must have 'float32' dtype, but has '${upstream.dtype}'`);
+  return withPullBack(f, (value, pullBack) => {
+    const grads = pullBack(xs, upstream);
+    if (allowNone || grads.some(Boolean)) return { value, grads };
+    throw new Error(
+      'Cannot compute gradient of y=f(x) with respect to x. Make sure that the f you passed encloses all operations that lead from x to y.',
+    );
+  });
 }
 
 export function replaceBackwardPass(): void {

@@ -1,0 +1,103 @@
+/** A function that returns a scalar tensor, as an objective with a gradient. */
+import * as tf from '@tensorflow/tfjs';
+import { NotFiniteError } from '../src/engines/formulas.js';
+import { listeningToCalls } from '../src/qnode/calls.js';
+import { CircuitWatch } from '../src/qnode/circuit-watch.js';
+import { describe, shapeText } from '../src/support/checks.js';
+import { engine } from '../src/tfjs/tape/engine.js';
+import { withPullBack } from '../src/tfjs/tape/gradients.js';
+import type { Form } from './loop/checkpoint.js';
+import type { CostContext, Geometry, Objective } from './loop/objective.js';
+import { WHO } from './loop/problem.js';
+import { argumentOf, partsOf } from './named-point.js';
+import type { Vector } from './vectors.js';
+
+/** Slopes are held against it, and changes of the cost against its square, which float32 just fails to resolve. */
+export const FLOAT32_TOLERANCE = 1e-4;
+
+type AnyCost = (argument: unknown, context: CostContext) => unknown;
+
+async function readAndFree(tensors: tf.Tensor[]): Promise<number[][]> {
+  try {
+    return (await Promise.all(tensors.map((tensor) => tensor.data()))).map((data) => [...data]);
+  } finally {
+    tf.dispose(tensors);
+  }
+}
+
+/** After the start, a step outside a formula's domain ends the run with its best point. */
+async function orNotFinite(context: CostContext, work: () => tf.Tensor[]): Promise<number[][]> {
+  try {
+    return await readAndFree(tf.tidy(work));
+  } catch (error) {
+    if (error instanceof NotFiniteError && context.iteration) return [[NaN]];
+    throw error;
+  }
+}
+
+export class TensorCost {
+  constructor(
+    private readonly cost: AnyCost,
+    private readonly form: Form,
+  ) {}
+
+  /** One call shows whether the cost runs circuits, and whether they have shots. */
+  objectiveAt(start: Vector, stream: number): Objective {
+    const found = { circuits: false, shots: false };
+    tf.tidy(() =>
+      listeningToCalls(
+        ({ query }) => {
+          found.circuits ||= query.arrays.some(({ trainable }) => trainable);
+          found.shots ||= query.source.shots !== undefined;
+        },
+        () => void this.valueAt(this.tensorsOf(start), { iteration: 0, stream }),
+      ),
+    );
+    return {
+      noisy: found.shots,
+      cost: async (x, context) => (await orNotFinite(context, () => [this.valueAt(this.tensorsOf(x), context)]))[0][0],
+      gradient: async (x, context) => {
+        const [[cost], ...slopes] = await orNotFinite(context, () => this.slopeAt(x, context));
+        return { cost, gradient: slopes.flat() };
+      },
+      ...(found.circuits && { geometry: (x, context) => this.geometryAt(x, context) }),
+    };
+  }
+
+  private tensorsOf(x: Vector): tf.Tensor[] {
+    return partsOf(this.form, x).map((part, index) => tf.tensor(Float32Array.from(part), this.form.shapes[index]));
+  }
+
+  private valueAt(tensors: readonly tf.Tensor[], context: CostContext): tf.Tensor {
+    const value = this.cost(argumentOf(this.form, tensors), context);
+    // The copy is ours to free, also where the cost returns a tensor that it keeps.
+    if (value instanceof tf.Tensor && value.size === 1 && value.dtype === 'float32') return tf.clone(value);
+    if (value instanceof Promise) value.catch(() => undefined);
+    const got = value instanceof tf.Tensor ? `${value.dtype} of shape ${shapeText(value.shape)}` : describe(value);
+    throw new TypeError(`${WHO}: a cost of tensors must return one float32 number as a tensor, at once, got ${got}`);
+  }
+
+  private slopeAt(x: Vector, context: CostContext): tf.Tensor[] {
+    const tensors = this.tensorsOf(x);
+    const { value, grads } = engine.gradients(() => this.valueAt(tensors, context), tensors, undefined, true);
+    const lost = grads.indexOf(undefined);
+    if (lost < 0) return [value, ...(grads as tf.Tensor[])];
+    throw new Error(
+      `${WHO}: the cost is not computed from ${this.form.names ? describe(this.form.names[lost]) : 'its argument'} by tfjs ops, so it has no gradient`,
+    );
+  }
+
+  private geometryAt(x: Vector, context: CostContext): Geometry {
+    const tensors = this.tensorsOf(x);
+    try {
+      const watch = new CircuitWatch(WHO, tensors);
+      withPullBack(
+        () => watch.during(() => this.valueAt(tensors, context)),
+        () => undefined,
+      );
+      return watch.geometry;
+    } finally {
+      tf.dispose(tensors);
+    }
+  }
+}
