@@ -127,7 +127,8 @@ describe('naturalGradient', () => {
     const world = await joinWorld();
     expect(() => distributedOptimizer(method, world)).to.throw(/does not step by gradients/);
     expect(() => hybrid(lbfgsb())).to.throw(/lbfgsb is a method of minimize/);
-    const select = () => new VariationalRegressor({ circuit }).fit([[0], [1]], [0, 1], { method: 'rotoselect', maxIterations: 1 });
+    const select = () =>
+      new VariationalRegressor({ circuit }).fit([[0], [1]], [0, 1], { method: 'rotoselect', maxIterations: 1 });
     expect((await warningsOf(select)).join()).to.match(/rotoselect cannot turn the axes/);
     const frozen = hybrid(method, { trainable: false });
     expect((await warningsOf(() => train(frozen, 1))).join()).to.match(/plain gradient descent/);

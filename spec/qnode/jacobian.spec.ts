@@ -27,7 +27,7 @@ onEveryEngine('the jacobian of a qnode', (engine) => {
     }
   });
 
-  it("has the hessian for its own jacobian", () => {
+  it('has the hessian for its own jacobian', () => {
     const [same, mixed] = [-cos(0.3) * cos(0.7), sin(0.3) * sin(0.7)];
     for (const gradient of exactMethods(engine)) {
       const f = qnode(circuit, expval('Z0'), { engine, gradient });
