@@ -7,7 +7,7 @@ import type { Steering } from './loop/loop.js';
 import { UnsuitedCostError } from './loop/method.js';
 import type { Cost, CostContext, NestedNumbers, Objective } from './loop/objective.js';
 import type { MinimizeResult } from './loop/options.js';
-import { readStart } from './loop/problem.js';
+import { readStart, WHO } from './loop/problem.js';
 import { numbersIn, readShapedStart } from './named-point.js';
 import type { MinimizeOptions } from './options.js';
 import { FLOAT32_TOLERANCE, TensorCost } from './tensor-cost.js';
@@ -23,6 +23,12 @@ function missesTensorMethod(error: unknown): boolean {
   return names !== null && names[1] in tf.Tensor.prototype;
 }
 
+/** The tape ends at the first `await`. */
+function refuseLateTensor(value: unknown): unknown {
+  if (!(value instanceof tf.Tensor)) return value;
+  throw new TypeError(`${WHO}: an async cost cannot be differentiated; return the tensor at once, or return a number`);
+}
+
 /** What a cost of tensors makes in this call is freed. What a cost of numbers makes is its own. */
 function firstCall(call: () => unknown): unknown {
   let wantsTensors = false;
@@ -30,7 +36,7 @@ function firstCall(call: () => unknown): unknown {
   try {
     const value = call();
     wantsTensors = value instanceof tf.Tensor;
-    if (!wantsTensors) return value;
+    if (!wantsTensors) return value instanceof Promise ? value.then(refuseLateTensor) : value;
   } catch (error) {
     wantsTensors = missesTensorMethod(error);
     if (!wantsTensors) throw error;

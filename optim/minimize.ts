@@ -70,8 +70,7 @@ type OfTensors<Argument> =
       cost(x: Argument, context: CostContext): Tensor;
     });
 
-/** A start by name, or a checkpoint of one. */
-type Named<Start> = Omit<MinimizeOptions, 'start'> & { start?: Start };
+type From<Start> = Omit<MinimizeOptions, 'start'> & { start: Start };
 
 /**
  * Minimizes a cost function or an objective, by any of the methods. A function that returns a number gets plain numbers, in
@@ -84,17 +83,17 @@ type Named<Start> = Omit<MinimizeOptions, 'start'> & { start?: Start };
  */
 export function minimize<Start extends Record<string, Tensor>>(
   cost: OfTensors<Start>,
-  options: Named<Start> & { start: Start },
+  options: From<Start>,
 ): Promise<MinimizeResult>;
-export function minimize(cost: OfTensors<Tensor>, options: Named<Tensor> & { start: Tensor }): Promise<MinimizeResult>;
+export function minimize(cost: OfTensors<Tensor>, options: From<Tensor>): Promise<MinimizeResult>;
+export function minimize<Start extends Record<string, NestedNumbers>>(
+  cost: (values: Start, context: CostContext) => number | Promise<number>,
+  options: From<Start>,
+): Promise<MinimizeResult>;
 export function minimize(cost: Cost | Objective, options: MinimizeOptions): Promise<MinimizeResult>;
 export function minimize<Argument extends Tensor | Record<string, Tensor>>(
   cost: OfTensors<Argument>,
   options: MinimizeOptions,
-): Promise<MinimizeResult>;
-export function minimize<Start extends Record<string, NestedNumbers>>(
-  cost: (values: Start, context: CostContext) => number | Promise<number>,
-  options: Named<Start>,
 ): Promise<MinimizeResult>;
 export async function minimize(cost: unknown, options: MinimizeOptions): Promise<MinimizeResult> {
   const objective = readObjective(cost);

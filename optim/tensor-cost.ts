@@ -68,8 +68,20 @@ export class TensorCost {
     return partsOf(this.form, x).map((part, index) => tf.tensor(Float32Array.from(part), this.form.shapes[index]));
   }
 
+  private callWith(tensors: readonly tf.Tensor[], context: CostContext): unknown {
+    try {
+      return this.cost(argumentOf(this.form, tensors), context);
+    } catch (error) {
+      if (!(error instanceof TypeError && /is not (iterable|a function)/.test(error.message))) throw error;
+      throw new TypeError(
+        `${WHO}: a cost of tensors is given tensors, and failed on them (${error.message}); use tfjs ops on the argument, or return a number`,
+        { cause: error },
+      );
+    }
+  }
+
   private valueAt(tensors: readonly tf.Tensor[], context: CostContext): tf.Tensor {
-    const value = this.cost(argumentOf(this.form, tensors), context);
+    const value = this.callWith(tensors, context);
     // The copy is ours to free, also where the cost returns a tensor that it keeps.
     if (value instanceof tf.Tensor && value.size === 1 && value.dtype === 'float32') return tf.clone(value);
     if (value instanceof Promise) value.catch(() => undefined);

@@ -68,14 +68,18 @@ describe('a cost that returns a tensor', () => {
   });
 
   it('is refused where it cannot be differentiated', async () => {
+    const held = tf.scalar(1);
     const cases = [
       [(x) => tf.square(x), { start: [1, 2] }, /one float32 number .* shape \[2\]/],
+      [([a]) => tf.square(a), { start: [1] }, /is given tensors, and failed on them/],
+      [async () => held, { start: [1] }, /an async cost cannot be differentiated/],
       [({ a }) => tf.sum(a), { start: { a: 1, b: 2 } }, /not computed from 'b'/],
       [(x) => tf.sum(x), { start: [1], method: 'naturalGradient' }, /the cost has no metric/],
       [(x) => tf.sum(x), { start: [1], method: 'qnSpsa' }, /the cost has no fidelity/],
     ];
     for (const [cost, options, message] of cases)
       await expectNoLeak(() => expectRejection(minimize(cost, options), message));
+    held.dispose();
   });
 });
 
