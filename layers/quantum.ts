@@ -1,13 +1,16 @@
 import * as tf from '@tensorflow/tfjs';
 import { NoiseModel } from '../src/circuit/channels/noise-model.js';
-import { Circuit, checkCircuit } from '../src/circuit/circuit.js';
+import { Circuit } from '../src/circuit/circuit.js';
 import type { ParameterArray } from '../src/circuit/expressions/expression.js';
 import { obstacleTo } from '../src/engines/choice.js';
 import { type Frequencies, weightFrequencies } from '../src/gradients/frequencies.js';
-import { expval, isOfFirstFormat, type Measurement, readMeasurement } from '../src/operators/measurement.js';
+import { readMeasurement } from '../src/operators/derived.js';
+import { expval, isOfFirstFormat, type Measurement } from '../src/operators/measurement.js';
+import { needsRecipe } from '../src/qnode/composite.js';
 import { QNODE_OPTIONS, type QNodeOptions } from '../src/qnode/options.js';
 import { createQNode, type QNode } from '../src/qnode/qnode.js';
 import { Query } from '../src/qnode/query.js';
+import { type StartOptions, withStart } from '../src/qnode/start.js';
 import { checkList, checkOptions, checkRecord, plural, shapeText } from '../src/support/checks.js';
 import { openStored } from '../src/support/format.js';
 import { frequencyHints } from '../src/support/frequency-hints.js';
@@ -21,7 +24,7 @@ import { LAYER_OPTIONS, type LayerArgs, storedForm, verbatim } from './weight-op
 const WHO = 'quantum';
 const STAMP = { format: 'ketflow-quantum-layer', version: 2 };
 
-export interface QuantumLayerArgs extends LayerArgs, QNodeOptions, WeightArgs {
+export interface QuantumLayerArgs extends LayerArgs, QNodeOptions, StartOptions, WeightArgs {
   circuit: Circuit;
   /** By default, ⟨Z⟩ of every qubit. */
   measurement?: Measurement;
@@ -65,13 +68,18 @@ export class QuantumLayer extends Layer {
         'circuit',
         'measurement',
         'inputs',
+        'initialState',
         'values',
         ...WEIGHT_OPTIONS,
         ...QNODE_OPTIONS,
         ...LAYER_OPTIONS,
       ]),
     );
-    this.#circuit = checkCircuit(WHO, args.circuit).copy();
+    this.#circuit = withStart(WHO, args.circuit, args).copy();
+    if (Array.isArray(args.measurement))
+      throw new TypeError(
+        `${WHO}: a layer has one measurement, got a list; give expval() a list of observables, or use qnode()`,
+      );
     this.measurement = args.measurement ?? expval(range(args.circuit.qubits).map((qubit) => `Z${qubit}`));
     this.#options = Object.fromEntries(
       QNODE_OPTIONS.filter((key) => args[key] !== undefined).map((key) => [key, args[key]]),
@@ -84,7 +92,7 @@ export class QuantumLayer extends Layer {
     this.supportsMasking = this.#inputs.length === 1;
   }
 
-  /** A copy of the layer's circuit. */
+  /** A copy of the layer's circuit, which begins with any `initialState`. */
   get circuit(): Circuit {
     return this.#circuit.copy();
   }
@@ -131,6 +139,7 @@ export class QuantumLayer extends Layer {
   }
 
   #frequenciesOf(array: ParameterArray): Frequencies[] {
+    if (needsRecipe(this.#circuit, this.measurement, this.#options)) return [];
     if (!this.#frequencies) {
       const { routine, formulas, arrays } = new Query(WHO, this.#circuit, this.measurement);
       this.#frequencies = new Map(

@@ -5,12 +5,16 @@ import fc from 'fast-check';
 import {
   amplitudeEmbedding,
   Circuit,
+  densityMatrix,
   expval,
   input,
   NoiseModel,
+  overlap,
   pauli,
+  postselect,
   probs,
   qnode,
+  state,
   stopGradient,
   weight,
 } from 'ketflow';
@@ -36,6 +40,26 @@ async function expectCpuResults(work) {
 
 describe("the gpu engine on tfjs's device", () => {
   onWebGpu();
+
+  it('takes quantum data, a weight for each sample, and derived measurements', async () => {
+    const [x, w] = [input('x').at(), weight('w').at()];
+    const first = new Circuit(2).rx(x, 0).ry(0.7, 1).crz(x, 0, 1);
+    const second = new Circuit(2).rxx(w, 0, 1).s(0);
+    const list = [expval('Y0'), probs([1]), densityMatrix([0]), postselect(expval('X0'), { 1: 0 })];
+    for (const [measurement, shape, more] of [
+      [state(), [4, 2], [overlap(new Circuit(2).ry(w, 0), 'Z1'), postselect(state(), { 0: 0 })]],
+      [densityMatrix(), [4, 4, 2], []],
+    ]) {
+      const [f, g] = [
+        qnode(first, measurement),
+        qnode(second, [...list, ...more], { initialState: input('s', shape) }),
+      ];
+      const both = (values) => tf.concat(g({ ...values, s: f(values) }).map((result) => tf.sin(result).flatten()));
+      await expectCpuResults(() => differentiateAsync(both, { x: [0.4, 1.1], w: [0.8, -0.3] }));
+    }
+    const impossible = qnode(new Circuit(2).rx(x, 0), postselect(probs([0]), { 0: 1 }))({ x: tf.tensor([0, 1]) });
+    expect([...(await impossible.data())].map(Number.isNaN)).to.deep.equal([true, true, false, false]);
+  });
 
   const KINDS = {
     pure: randomCases({ qubits: 4, gates: 12, rows: 3 }),

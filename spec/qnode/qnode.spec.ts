@@ -112,7 +112,7 @@ onEveryEngine('qnode', (engine) => {
         "qnode: no value for the weight 'w' of shape [2]; values were given for x",
       );
       expect(() => f({ x: [[0, 0, 0]], w: [0, 0] })).to.throw('needs a value of shape [batch, 2], got [1, 3]');
-      expect(() => f({ x: [[0, 0]], w: [[0, 0]] })).to.throw('was given a value of shape [1, 2]');
+      expect(() => f({ x: [[0, 0]], w: [[0], [0]] })).to.throw('was given a value of shape [2, 1]');
       expect(() => f({ x: [[0, 0], [0]], w: [0, 0] })).to.throw('x[1] must be a list of 2');
       expect(() => f({ x: nan, w: [0, 0] })).to.throw("'x' must hold finite numbers, but element 1 is NaN");
       expect(() => f(nan)).to.throw('values are given by name');

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
 import {
@@ -72,6 +73,20 @@ onEveryEngine('quantum data', (engine) => {
       expectSame(chained(noisy, densityMatrix(), 'rho', embedded.append(after())), whole(direct.append(after())));
     });
   }
+
+  it('gives a wide density matrix of a pure circuit as it does with a noise model', () => {
+    const wide = new Circuit(7).append(source(), [6, 1]).append(after(), [6, 3, 0]).each('sx').cry(w, 3, 4);
+    const [traced, summed] = [{ engine }, { noise: new NoiseModel() }].map((options) =>
+      differentiate(
+        qnode(wide, densityMatrix([6, 0, 2, 1, 5, 4]), options),
+        { t: [0.4, 1.1], w: 0.8 },
+        upstream(4 * 4 ** 6),
+      ),
+    );
+    expectSame(traced, summed);
+    expect(qnode(new Circuit(9), densityMatrix(), { engine }).outputShape).to.deep.equal([512, 512, 2]);
+    expect(() => qnode(new Circuit(8).bitFlip(0.1, 0), densityMatrix())).to.throw(/up to 7 qubits here, got 8/);
+  });
 
   it('gives the reduced density matrix of pure and noisy circuits, without readout error', () => {
     const pure = new Circuit(3).append(source(), [2, 0]).append(after());
@@ -156,7 +171,9 @@ describe('complex and mixed states', () => {
 
   it('are stored as version 2, and nothing else is', () => {
     const circuit = new Circuit(3).prepare(psi, [0, 1], { complex: true }).prepare(MIXED, [2], { mixed: true });
-    const copy = Circuit.fromJSON(JSON.stringify(circuit));
+    const stored = readFileSync('spec/fixtures/circuit-v2.json', 'utf8');
+    const copy = Circuit.fromJSON(stored);
+    expect(circuit.toJSON()).to.deep.equal(JSON.parse(stored));
     expect([circuit.toJSON().version, amplitudeEmbedding(psi).toJSON().version]).to.deep.equal([2, 1]);
     expectClose(
       qnode(

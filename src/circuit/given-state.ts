@@ -49,7 +49,7 @@ export function stateLists(who: string, what: string, given: unknown): unknown[]
 }
 
 /** Whether an entry is written as a complex number. */
-function isPair(entry: unknown): boolean {
+export function isPair(entry: unknown): boolean {
   return isList(entry) || (isRecord(entry) && !(entry instanceof Expression));
 }
 

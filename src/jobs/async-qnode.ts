@@ -46,7 +46,7 @@ export class AsyncQNode {
   /** @internal */
   constructor(
     circuit: Circuit,
-    measurement: Measurement,
+    given: Measurement,
     private readonly options: RemoteOptions,
   ) {
     const {
@@ -55,7 +55,7 @@ export class AsyncQNode {
       noise,
       circuitsPerJob = 1,
     } = checkOptions(WHO, options, ['backend', 'timeout', 'queueTimeout', 'shots', 'seed', 'noise', 'circuitsPerJob']);
-    checkMeasurement(WHO, measurement, checkCircuit(WHO, circuit).qubits);
+    const measurement = checkMeasurement(WHO, given, checkCircuit(WHO, circuit).qubits);
     checkSampled(WHO, measurement);
     if (backend !== undefined) checkBackend(WHO, backend);
     if (shots !== undefined) checkShots(WHO, shots);

@@ -1,25 +1,60 @@
+import type { Circuit } from '../circuit/circuit.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import { arraysOf } from '../circuit/expressions/parameters.js';
 import { checkQubits } from '../circuit/qubits.js';
 import { checkChoice, checkList, checkRecord, describe, isRecord } from '../support/checks.js';
+import { sizeOf } from '../support/lists.js';
 import { checkFits, type Observable, readObservable } from './observable.js';
 import { PauliSum, type PauliSumJson } from './pauli-sum.js';
 
-/** What a qnode returns for each sample. Make one with `expval`, `variance`, `probs`, `state` or `densityMatrix`. */
-export type Measurement =
+/** One that follows from an engine's reads. */
+export type PlainMeasurement =
   | { readonly kind: 'expval' | 'variance'; readonly observables: readonly PauliSum[] }
   | { readonly kind: 'probs' | 'densityMatrix'; readonly qubits?: readonly number[] }
   | { readonly kind: 'state' };
 
-const KINDS = ['expval', 'variance', 'probs', 'state', 'densityMatrix'] as const;
-
-function ofObservables(kind: 'expval' | 'variance', given: Observable | readonly Observable[]): Measurement {
-  const list = Array.isArray(given) ? given : [given];
-  if (list.length === 0) throw new RangeError(`${kind}: the list of observables is empty`);
-  return { kind, observables: list.map((observable) => readObservable(kind, observable)) };
+export interface Postselection {
+  readonly kind: 'postselect';
+  readonly measurement: PlainMeasurement;
+  readonly outcome: Readonly<Record<number, number>>;
 }
 
-function ofQubits(kind: 'probs' | 'densityMatrix', qubits: readonly number[] | undefined): Measurement {
+export interface Overlap {
+  readonly kind: 'overlap';
+  readonly left: Circuit;
+  readonly observables: readonly PauliSum[];
+}
+
+/** What a qnode returns for each sample. Make one with `expval`, `variance`, `probs`, `state`, `densityMatrix`, `overlap` or `postselect`. */
+export type Measurement = PlainMeasurement | Postselection | Overlap;
+
+/** Measurements that are linear in the density matrix, side by side in one flat result. Only a qnode makes one, of checked parts. */
+export interface Joint {
+  readonly kind: 'joint';
+  readonly parts: readonly PlainMeasurement[];
+}
+
+const KINDS = ['expval', 'variance', 'probs', 'state', 'densityMatrix'] as const;
+
+export function isPlain(value: unknown): value is PlainMeasurement {
+  return isRecord(value) && KINDS.includes(value.kind as never);
+}
+
+export function isDerived(value: unknown): value is Postselection | Overlap {
+  return isRecord(value) && (value.kind === 'postselect' || value.kind === 'overlap');
+}
+
+export function readObservables(who: string, given: Observable | readonly Observable[]): PauliSum[] {
+  const list = Array.isArray(given) ? given : [given];
+  if (list.length === 0) throw new RangeError(`${who}: the list of observables is empty`);
+  return list.map((observable) => readObservable(who, observable));
+}
+
+function ofObservables(kind: 'expval' | 'variance', given: Observable | readonly Observable[]): PlainMeasurement {
+  return { kind, observables: readObservables(kind, given) };
+}
+
+function ofQubits(kind: 'probs' | 'densityMatrix', qubits: readonly number[] | undefined): PlainMeasurement {
   if (qubits === undefined) return { kind };
   const checked = checkQubits(kind, qubits);
   if (checked.length === 0) throw new RangeError(`${kind}: the list of qubits is empty`);
@@ -62,13 +97,14 @@ export function state(): Measurement {
   return { kind: 'state' };
 }
 
-export function checkMeasurement(who: string, value: unknown, circuitQubits: number): Measurement {
-  if (!isRecord(value) || !KINDS.includes(value.kind as never)) {
+export function checkMeasurement(who: string, measurement: unknown, circuitQubits: number): PlainMeasurement {
+  if (isDerived(measurement))
+    throw new TypeError(`${who}: ${measurement.kind}() works only in a qnode or a quantum layer`);
+  if (!isPlain(measurement)) {
     throw new TypeError(
-      `${who}: the measurement must come from expval(), variance(), probs(), state() or densityMatrix(), got ${describe(value)}`,
+      `${who}: the measurement must come from expval(), variance(), probs(), state() or densityMatrix(), got ${describe(measurement)}`,
     );
   }
-  const measurement = value as Measurement;
   if ('observables' in measurement)
     for (const observable of measurement.observables) checkFits(who, observable, circuitQubits);
   if ('qubits' in measurement) checkQubits(who, measurement.qubits ?? [], circuitQubits);
@@ -76,8 +112,9 @@ export function checkMeasurement(who: string, value: unknown, circuitQubits: num
 }
 
 /** The inputs and weights in its coefficients. */
-export function measurementArrays(who: string, measurement: Measurement): ParameterArray[] {
-  const terms = 'observables' in measurement ? measurement.observables.flatMap((observable) => observable.terms) : [];
+export function measurementArrays(who: string, measurement: PlainMeasurement | Joint): ParameterArray[] {
+  const parts = measurement.kind === 'joint' ? measurement.parts : [measurement];
+  const terms = parts.flatMap((part) => ('observables' in part ? part.observables.flatMap(({ terms }) => terms) : []));
   return arraysOf(
     who,
     terms.map(({ re }) => re),
@@ -85,7 +122,9 @@ export function measurementArrays(who: string, measurement: Measurement): Parame
 }
 
 /** Without the batch axis. */
-export function measurementShape(measurement: Measurement, circuitQubits: number): number[] {
+export function measurementShape(measurement: PlainMeasurement | Joint, circuitQubits: number): number[] {
+  if (measurement.kind === 'joint')
+    return [measurement.parts.reduce((size, part) => size + sizeOf(measurementShape(part, circuitQubits)), 0)];
   if (measurement.kind === 'state') return [2 ** circuitQubits, 2];
   if ('observables' in measurement) return [measurement.observables.length];
   const size = 2 ** (measurement.qubits?.length ?? circuitQubits);
@@ -93,7 +132,7 @@ export function measurementShape(measurement: Measurement, circuitQubits: number
 }
 
 /** Refuses what only a simulator can give, where results come from shots or a device. */
-export function checkSampled(who: string, { kind }: Measurement): void {
+export function checkSampled(who: string, { kind }: Measurement | Joint): void {
   if (kind === 'densityMatrix')
     throw new Error(
       `${who}: shots cannot estimate ${kind}(); measure probs() or expval(), or use a qnode without shots`,
@@ -105,11 +144,10 @@ export function isOfFirstFormat({ kind }: Measurement): boolean {
   return ['expval', 'variance', 'probs', 'state'].includes(kind);
 }
 
-/** Reads what `JSON.stringify` made of a measurement. Whatever stores one carries the version. */
-export function readMeasurement(who: string, stored: unknown): Measurement {
+export function readPlainMeasurement(who: string, stored: unknown): PlainMeasurement {
   const record = checkRecord(who, 'the measurement', stored);
   const kind = checkChoice(who, "the measurement's kind", record.kind, KINDS);
-  if (kind === 'state') return state();
+  if (kind === 'state') return { kind };
   if (kind === 'probs' || kind === 'densityMatrix') return ofQubits(kind, record.qubits as number[] | undefined);
   return ofObservables(
     kind,

@@ -16,24 +16,24 @@ export interface Argument {
 export interface Bindings {
   /** In the order of the query's arrays. */
   readonly args: readonly Argument[];
-  /** The axes that the inputs have before their own. */
+  /** The axes that the batched arrays have before their own. */
   readonly leading: readonly number[];
   readonly rows: number;
 }
 
 function leadingAxes(who: string, array: ParameterArray, shape: readonly number[]): readonly number[] {
-  const count = shape.length - array.shape.length;
-  if (array.role === 'input') {
-    if (count >= 0 && sameList(shape.slice(count), array.shape)) return shape.slice(0, count);
-    throw new RangeError(
-      `${who}: the ${array} needs a value of shape ${shapeText(['batch', ...array.shape])}, got ${shapeText(shape)}`,
-    );
-  }
-  if (sameList(shape, array.shape) || (shape.length <= 1 && sizeOf(shape) === array.size)) return [];
-  throw new RangeError(`${who}: the ${array} was given a value of shape ${shapeText(shape)}`);
+  const [count, isWeight] = [shape.length - array.shape.length, array.role === 'weight'];
+  if (isWeight && shape.length <= 1 && sizeOf(shape) === array.size) return [];
+  if (count >= 0 && sameList(shape.slice(count), array.shape)) return shape.slice(0, count);
+  const batched = shapeText(['batch', ...array.shape]);
+  throw new RangeError(
+    isWeight
+      ? `${who}: the ${array} was given a value of shape ${shapeText(shape)}; it takes its own shape, or ${batched} for a value for each sample`
+      : `${who}: the ${array} needs a value of shape ${batched}, got ${shapeText(shape)}`,
+  );
 }
 
-/** Checks names, types and shapes, without reading any tensor. An input with no batch axis is shared by all samples. */
+/** Checks names, types and shapes, without reading any tensor. An array with no batch axis is shared by all samples. */
 export function bindValues(who: string, arrays: readonly ParameterArray[], values: Values): Bindings {
   if (values instanceof tf.Tensor)
     throw new TypeError(`${who}: values are given by name, as in f({ x }), got a bare tensor`);
@@ -50,7 +50,7 @@ export function bindValues(who: string, arrays: readonly ParameterArray[], value
       batched ??= { name: array.name, leading };
       if (!sameList(leading, batched.leading)) {
         throw new RangeError(
-          `${who}: inputs must have the same batch axes, but '${batched.name}' has ${shapeText(batched.leading)} and '${array.name}' has ${shapeText(leading)}`,
+          `${who}: ${array.role === 'input' ? 'inputs' : 'a weight for each sample and the inputs'} must have the same batch axes, but '${batched.name}' has ${shapeText(batched.leading)} and '${array.name}' has ${shapeText(leading)}`,
         );
       }
     }

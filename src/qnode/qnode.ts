@@ -1,41 +1,38 @@
 import * as tf from '@tensorflow/tfjs';
-import type { Circuit } from '../circuit/circuit.js';
-import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { type Circuit, checkCircuit } from '../circuit/circuit.js';
 import type { Values } from '../circuit/expressions/values.js';
 import { automaticEngine, type Engine } from '../engines/choice.js';
 import { SharedLink } from '../engines/gpu/device/shared-link.js';
-import type { Measurement } from '../operators/measurement.js';
+import type { Joint, Measurement } from '../operators/measurement.js';
 import { checkOptions } from '../support/checks.js';
+import { layerRandom } from '../support/layer-random.js';
+import type { Random } from '../support/random.js';
 import { independentOf, isNested, isRecording } from './autodiff.js';
 import { type Bindings, bindValues } from './bindings.js';
 import { announceCall } from './calls.js';
+import { compositeQNode, needsRecipe, soleResult } from './composite.js';
 import { onForms } from './form-runners.js';
+import type { ListQNode, QNode } from './interfaces.js';
 import { onGpu } from './on-gpu.js';
 import { onNumbers } from './on-numbers.js';
 import { onTensors } from './on-tensors.js';
-import { type GradientMethod, QNODE_OPTIONS, type QNodeOptions, settingsOf } from './options.js';
+import { QNODE_OPTIONS, type QNodeOptions, settingsOf } from './options.js';
 import { isDifferentiable, Query } from './query.js';
+import { type StartOptions, withStart } from './start.js';
 
-/** A circuit's measurement as a differentiable function of tensors. */
-export interface QNode {
-  /** Inputs have batch axes before their own shape, and so has the result: `[1]` where there are none. */
-  (values?: Values): tf.Tensor;
-  /** The arrays that need a value, from the circuit and from the observables' coefficients. */
-  readonly inputs: readonly ParameterArray[];
-  readonly weights: readonly ParameterArray[];
-  /** The shape of one sample's result. */
-  readonly outputShape: readonly number[];
-  /** The engine that a call would run on now. Under `auto` it can depend on the batch, and this is for the latest one's size. */
-  readonly engine: Engine;
-  readonly gradient: GradientMethod;
-}
+export type { ListQNode, QNode };
 
 type Call = (bindings: Bindings) => tf.Tensor;
 
-/** `qnode`, with errors in the name of `who`. */
-export function createQNode(who: string, circuit: Circuit, measurement: Measurement, options: QNodeOptions): QNode {
-  const query = new Query(who, circuit, measurement, checkOptions(who, options, QNODE_OPTIONS));
-  const settings = settingsOf(query, options);
+function plainQNode(
+  who: string,
+  circuit: Circuit,
+  measurement: Measurement | Joint,
+  options: QNodeOptions,
+  random?: Random,
+): QNode {
+  const query = new Query(who, circuit, measurement, options);
+  const settings = settingsOf(query, options, random);
   let latestRows = 1;
   const currentEngine = (): Engine =>
     settings.engine === 'auto' ? automaticEngine(query.routine, latestRows) : settings.engine;
@@ -89,14 +86,50 @@ export function createQNode(who: string, circuit: Circuit, measurement: Measurem
   return Object.defineProperty(Object.assign(node, facts), 'engine', { get: currentEngine });
 }
 
+/** Its runs draw from one stream, so that their shots are independent. */
+function listQNode(
+  who: string,
+  circuit: Circuit,
+  measurements: readonly Measurement[],
+  options: QNodeOptions,
+): ListQNode {
+  const random = layerRandom(who, options.seed);
+  return compositeQNode(who, checkCircuit(who, circuit), measurements, options, (...args) =>
+    plainQNode(...args, random),
+  );
+}
+
+/** `qnode` of one measurement, with errors in the name of `who`. */
+export function createQNode(who: string, circuit: Circuit, measurement: Measurement, options: QNodeOptions): QNode {
+  checkOptions(who, options, QNODE_OPTIONS);
+  return needsRecipe(checkCircuit(who, circuit), measurement, options)
+    ? soleResult(listQNode(who, circuit, [measurement], options))
+    : plainQNode(who, circuit, measurement, options);
+}
+
 /**
  * Compiles a circuit and a measurement into a synchronous function of tensors that works under `tf.grad`.
+ * With a list of measurements, it returns a list of tensors from one run.
  *
  * @example
  * const [x, w] = [input('x'), weight('w')];
  * const f = qnode(new Circuit(1).rx(x.at(), 0).ry(w.at(), 0), expval('Z0'));
  * const slope = tf.grad((w) => f({ x: [0.3, 0.6], w }).sum())(tf.scalar(0.5));
  */
-export function qnode(circuit: Circuit, measurement: Measurement, options: QNodeOptions = {}): QNode {
-  return createQNode('qnode', circuit, measurement, options);
+export function qnode(circuit: Circuit, measurement: Measurement, options?: QNodeOptions & StartOptions): QNode;
+export function qnode(
+  circuit: Circuit,
+  measurements: readonly Measurement[],
+  options?: QNodeOptions & StartOptions,
+): ListQNode;
+export function qnode(
+  circuit: Circuit,
+  measurement: Measurement | readonly Measurement[],
+  options: QNodeOptions & StartOptions = {},
+): QNode | ListQNode {
+  const { initialState: _, ...running } = checkOptions('qnode', options, [...QNODE_OPTIONS, 'initialState']);
+  const started = withStart('qnode', circuit, options);
+  return Array.isArray(measurement)
+    ? listQNode('qnode', started, measurement, running)
+    : createQNode('qnode', started, measurement as Measurement, running);
 }

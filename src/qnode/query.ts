@@ -8,9 +8,11 @@ import { extended, type Routine } from '../engines/routine.js';
 import {
   checkMeasurement,
   checkSampled,
+  type Joint,
   type Measurement,
   measurementArrays,
   measurementShape,
+  type PlainMeasurement,
 } from '../operators/measurement.js';
 import { type Readout, readoutOf } from './readout.js';
 
@@ -29,7 +31,7 @@ export class Query {
   /** Copies of what it was made from. With shots, readout error is left to them; exact results have it in the readout already. */
   readonly source: {
     readonly circuit: Circuit;
-    readonly measurement: Measurement;
+    readonly measurement: PlainMeasurement | Joint;
     readonly noise?: NoiseModel;
     readonly shots?: number;
   };
@@ -40,7 +42,7 @@ export class Query {
   constructor(
     readonly who: string,
     ideal: Circuit,
-    measurement: Measurement,
+    given: Measurement | Joint,
     /** A query that is not `simulated` only describes the work, and may be of any width. */
     options: {
       readonly noise?: NoiseModel;
@@ -50,7 +52,8 @@ export class Query {
       readonly misreading?: Misreading;
     } = {},
   ) {
-    checkMeasurement(who, measurement, checkCircuit(who, ideal).qubits);
+    const { qubits } = checkCircuit(who, ideal);
+    const measurement = given?.kind === 'joint' ? given : checkMeasurement(who, given, qubits);
     if (options.shots !== undefined) checkSampled(who, measurement);
     const noise = checkNoise(who, options.noise);
     const circuit = noise?.apply(ideal) ?? ideal;
@@ -82,7 +85,7 @@ export class Query {
     ]);
     this.arrays = this.formulas.worksheet.arrays;
     this.unread = { ...routine, inputWidth: columns.length };
-    this.routine = extended(this.unread, [this.readout.read]);
+    this.routine = extended(this.unread, [this.readout.read, ...(this.readout.further ?? [])]);
     this.outputShape = measurementShape(measurement, circuit.qubits);
     this.firstCoefficient = angles.length;
     this.checkedColumns = new Set(checks.flatMap((check) => check.columns));

@@ -4,7 +4,7 @@ import { factorsOf, type PauliWord, pauliWordText, wordOf } from '../circuit/pau
 import type { Read } from '../engines/routine.js';
 import { misread } from '../engines/sampling.js';
 import { entriesOf } from '../operators/matrices.js';
-import type { Measurement } from '../operators/measurement.js';
+import type { Joint, PlainMeasurement } from '../operators/measurement.js';
 import { PauliSum, pauli } from '../operators/pauli-sum.js';
 import { termProducts } from '../operators/terms.js';
 import { parity } from '../support/bits.js';
@@ -13,6 +13,8 @@ import { joined, range } from '../support/lists.js';
 import { checkMemory } from '../support/memory.js';
 
 const SUMMAND_BYTES = 256;
+/** Each further qubit takes eight times the summands, and these take two million. */
+const MOST_TOMOGRAPHY_QUBITS = 7;
 
 /** A coefficient times a word's expectation, added to one of the sums. */
 export interface Summand {
@@ -37,6 +39,8 @@ export interface Combination {
 
 export interface Readout {
   readonly read: Read;
+  /** More reads of the same state, whose readings follow. There are none with shots. */
+  readonly further?: readonly Read[];
   /** Without it, the readings are the outputs. */
   readonly combination?: Combination;
 }
@@ -49,6 +53,12 @@ function withoutConstant({ terms }: PauliSum): PauliSum {
 /** Pairs that anticommute cancel in a square. */
 function squared({ terms }: PauliSum): PauliSum {
   return new PauliSum(termProducts('variance', terms, terms, true));
+}
+
+/** What variances follow from: the observables, then their squares. */
+export function momentsOf(observables: readonly PauliSum[]): PauliSum[] {
+  const varying = observables.map(withoutConstant);
+  return [...varying, ...varying.map(squared)];
 }
 
 /** A readout error shrinks each factor of a word, and where it is lopsided, adds a constant to it. */
@@ -93,8 +103,7 @@ function combine(
   columns: Scalar[],
   noise: NoiseModel | undefined,
 ): Readout {
-  const varying = variance ? observables.map(withoutConstant) : [];
-  const ideal = variance ? [...varying, ...varying.map(squared)] : observables;
+  const ideal = variance ? momentsOf(observables) : observables;
   const sums = noise ? ideal.map((sum) => misreadSum(sum, noise)) : ideal;
   const words: PauliWord[] = [];
   const readings = new Map<string, number>();
@@ -123,7 +132,11 @@ function combine(
 /** A density matrix of k qubits is the sum of all Pauli words on them, each times its expectation, over 2ᵏ. */
 function tomography(qubits: readonly number[]): Readout {
   const size = 2 ** qubits.length;
-  checkMemory('densityMatrix', `a density matrix of ${plural(qubits.length, 'qubit')}`, SUMMAND_BYTES * size ** 3);
+  if (qubits.length > MOST_TOMOGRAPHY_QUBITS) {
+    throw new RangeError(
+      `densityMatrix: it takes up to ${MOST_TOMOGRAPHY_QUBITS} qubits here, got ${qubits.length}; more need a qnode of a circuit with no noise, measurement or postselection`,
+    );
+  }
   const wordsOn = (own: readonly number[]): PauliWord[] =>
     range(size ** 2).map((index) => wordOf(own.map((qubit, place) => [qubit, 'IXYZ'[(index >> (2 * place)) & 3]])));
   const summands = joined([...wordsOn(range(qubits.length)).entries()], ([index, word]) => {
@@ -141,8 +154,41 @@ function tomography(qubits: readonly number[]): Readout {
   };
 }
 
+/** The outputs of linear readouts side by side, from one run. Their Pauli words are read together, each once. */
+function jointReadout(readouts: readonly Readout[]): Readout {
+  const words = new Map<string, PauliWord>();
+  for (const { read } of readouts)
+    for (const word of read.kind === 'expectations' ? read.words : []) words.set(pauliWordText(word), word);
+  const places = new Map([...words.keys()].map((text, place) => [text, place]));
+  const reads: Read[] = words.size > 0 ? [{ kind: 'expectations', words: [...words.values()] }] : [];
+
+  let [readings, outputs] = [words.size, 0];
+  function readingsOf(read: Read): number[] {
+    if (read.kind === 'amplitudes') throw new Error('amplitudes are not linear in the density matrix');
+    if (read.kind === 'expectations') return read.words.map((word) => places.get(pauliWordText(word)) as number);
+    reads.push(read);
+    return range(2 ** read.qubits.length).map(() => readings++);
+  }
+  const summands = joined(readouts, ({ read, combination }): Summand[] => {
+    const [own, first] = [readingsOf(read), outputs];
+    outputs += combination?.outputs ?? own.length;
+    if (!combination) return own.map((reading, at) => ({ sum: first + at, reading, factor: 1, column: undefined }));
+    return combination.summands.map(({ sum, reading, ...coefficient }) => ({
+      sum: first + sum,
+      reading: reading === undefined ? undefined : own[reading],
+      ...coefficient,
+    }));
+  });
+  return { read: reads[0], further: reads.slice(1), combination: { outputs, variance: false, summands } };
+}
+
 /** Symbolic coefficients are appended to `columns`. */
-export function readoutOf(measurement: Measurement, qubits: number, columns: Scalar[], noise?: NoiseModel): Readout {
+export function readoutOf(
+  measurement: PlainMeasurement | Joint,
+  qubits: number,
+  columns: Scalar[],
+  noise?: NoiseModel,
+): Readout {
   switch (measurement.kind) {
     case 'expval':
     case 'variance':
@@ -153,6 +199,8 @@ export function readoutOf(measurement: Measurement, qubits: number, columns: Sca
     }
     case 'densityMatrix':
       return tomography(measurement.qubits ?? range(qubits));
+    case 'joint':
+      return jointReadout(measurement.parts.map((part) => readoutOf(part, qubits, columns, noise)));
     case 'state':
       return { read: { kind: 'amplitudes' } };
   }

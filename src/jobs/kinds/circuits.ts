@@ -1,6 +1,7 @@
 import { rowLists } from '../../circuit/samples.js';
 import { QuantumKernel } from '../../kernels/kernel.js';
-import { expval, readMeasurement } from '../../operators/measurement.js';
+import { readMeasurement } from '../../operators/derived.js';
+import { expval } from '../../operators/measurement.js';
 import { bindValues, numbersOf } from '../../qnode/bindings.js';
 import { Float64Runner } from '../../qnode/float64-runner.js';
 import { Query } from '../../qnode/query.js';
