@@ -38,6 +38,37 @@ onEveryEngine('higher derivatives', (engine) => {
     ));
 });
 
+onEveryEngine('higher derivatives of large states', (engine) => {
+  if (engine === 'tensor') return;
+  for (const order of [2, 3]) {
+    it(`of order ${order} are the oracle's where tangent passes run`, () => {
+      const cases = randomCases({ qubits: 10, gates: 30, rows: 3 }).filter(({ circuit }) => circuit.qubits >= 9);
+      return holds(
+        fc.asyncProperty(cases, (given) => expectOracleDerivative(given, order, { engine })),
+        engine === 'gpu' ? 1 : 6,
+      );
+    });
+  }
+
+  it("are the oracle's over several tiles", () => {
+    const [x, v] = [input('x', [2]), weight('w', [3])];
+    const circuit = new Circuit(15);
+    for (let at = 0; at < 30; at++) {
+      const [qubit, next] = [at % 15, (at + 4) % 15];
+      circuit
+        .ry(v.at(at % 3), qubit)
+        .rz(x.at(at % 2), qubit)
+        .cx(qubit, next)
+        .crx(v.at(0), next, (at + 9) % 15);
+    }
+    return expectOracleDerivative(
+      { circuit, measurement: expval(['Z0', 'Z14', 'Y7']), x: [[0.3, 0.2]], w: [0.4, -0.2, 0.1] },
+      2,
+      { engine },
+    );
+  });
+});
+
 describe('higher derivatives', () => {
   it('are exact up to the sixth, and then name the methods that go on', () => {
     for (const order of [2, 3, 4, 5, 6])

@@ -17,6 +17,8 @@ export interface Routine {
   /** Without it, the state starts as |0…0⟩. */
   readonly load?: Load;
   readonly instructions: readonly Instruction[];
+  /** In a tangent routine, the qubit that holds the derivative. A rotation that flips it is tiny, and follows the one that it changes. */
+  readonly tangent?: number;
 }
 
 export type Instruction = Step | ChannelStep | Read;

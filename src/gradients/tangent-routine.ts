@@ -162,6 +162,7 @@ export function tangentRoutine(
     ...routine,
     qubits: routine.qubits + 1,
     load,
+    tangent: TANGENT,
     inputWidth: writer.columns.length,
     outputWidth: 0,
     instructions: [],

@@ -38,6 +38,7 @@ export type Pass =
   | LoadPass
   | FusedPass
   | RotationPass
+  | TangentPass
   | DiagonalPass
   | MatrixPass
   | ChannelPass
@@ -68,6 +69,15 @@ export interface RotationPass extends PauliAction {
   readonly kind: 'rotation';
   readonly controls: readonly Parity[];
   readonly angle: Angle;
+}
+
+/** A pass on a tangent routine's state. It also adds to the derivative, which is where `bit` is 1, what `changes` of its angles do. */
+export interface TangentPass {
+  readonly kind: 'tangent';
+  readonly of: FusedPass | RotationPass;
+  readonly changes: readonly Angle[];
+  /** One bit of an index, above those that can be in the lanes. */
+  readonly bit: number;
 }
 
 /** Any number of rotations about strings of Zs. */
@@ -152,6 +162,7 @@ export function channelCount(passes: readonly Pass[]): number {
 /** The angles of a pass, in the order of its terms. */
 export function anglesOf(pass: Pass): Angle[] {
   if (pass.kind === 'block') return pass.passes.flatMap(anglesOf);
+  if (pass.kind === 'tangent') return anglesOf(pass.of).flatMap((angle, at) => [angle, pass.changes[at]]);
   if (pass.kind === 'rotation') return [pass.angle];
   return pass.kind === 'fused' || pass.kind === 'diagonal' || pass.kind === 'channel'
     ? pass.terms.map((term) => term.angle)
@@ -160,10 +171,12 @@ export function anglesOf(pass: Pass): Angle[] {
 
 export function termCount(pass: Pass): number {
   if (pass.kind === 'block') return pass.passes.reduce((count, own) => count + termCount(own), BLOCK_TERMS);
+  if (pass.kind === 'tangent') return 2 * pass.changes.length;
   return 'terms' in pass ? pass.terms.length : Number(pass.kind === 'rotation');
 }
 
 export function flipsOf(pass: Pass): readonly Flip[] {
+  if (pass.kind === 'tangent') return [pass.of.flip, pass.bit];
   if ('flips' in pass) return pass.flips;
   return 'flip' in pass ? [pass.flip] : [];
 }
@@ -174,6 +187,8 @@ export function paritiesOf(pass: Pass): readonly Parity[] {
     case 'load':
     case 'entries':
       return [];
+    case 'tangent':
+      return paritiesOf(pass.of);
     case 'fused':
       return [pass.sign];
     case 'rotation':

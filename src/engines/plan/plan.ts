@@ -25,6 +25,7 @@ import {
   type Parity,
   type Pass,
   type Plan,
+  type RotationPass,
 } from './passes.js';
 
 const [X, Y, Z] = [0, 1, 2] as const;
@@ -34,7 +35,11 @@ const MOST_EXPANDED_CONTROLS = 3;
 /** In a smaller state, preparing a block's matrix takes about as long as the sweeps that it saves. */
 const LEAST_BLOCK_QUBITS = 10;
 
-type OneQubitRun = Omit<FusedPass, 'terms'> & { readonly terms: { axis: Axis; angle: Angle }[] };
+/** No vector has more lanes than these bits number. */
+const MOST_LANE_BITS = 4;
+const NO_CHANGE = radians(0);
+
+type OneQubitRun = Omit<FusedPass, 'terms'> & { readonly terms: { axis: Axis; angle: Angle; change?: Angle }[] };
 
 function scaled({ scale, index }: Angle, factor: number): Angle {
   return { scale: scale * factor, index };
@@ -50,11 +55,12 @@ class Planner {
   private readonly globalPhases = new Map<number | undefined, number>();
   private column = 0;
 
-  /** `order` lists the qubits that start in the lowest bits of an index. */
+  /** `order` lists the qubits that start in the lowest bits of an index. Tiny rotations that flip `tangent` become tangent passes. */
   constructor(
     private readonly qubits: number,
     load: Load | undefined,
     order: readonly number[],
+    private readonly tangent?: number,
   ) {
     this.frame = new Frame(qubits, order);
     this.passes.push(
@@ -75,7 +81,7 @@ class Planner {
 
   private addRotation(step: RotationStep): void {
     const { axes, angle, targets, controls } = step;
-    if (angle.scale === 0) return;
+    if (angle.scale === 0 || this.addsChange(step)) return;
     if (targets.length === 1 && controls.length === 0) {
       this.addToRun(targets[0], 'XYZ'.indexOf(axes) as Axis, angle);
     } else if (targets.length === 0 && controls.length === 1) {
@@ -89,6 +95,34 @@ class Planner {
         this.addDiagonal(action.sign, angle, conditions);
       else this.emit({ kind: 'rotation', ...action, controls: conditions, angle });
     }
+  }
+
+  /** Joins a tiny rotation to the one before it, where that is still the latest of its run or of all passes. */
+  private addsChange({ axes, angle, targets, controls }: RotationStep): boolean {
+    if (this.tangent === undefined || targets.at(-1) !== this.tangent) return false;
+    const [{ frame }, own] = [this, targets.slice(0, -1)];
+    if (own.length === 1 && controls.length === 0) {
+      const run = this.runs.get(own[0]);
+      const last = run?.terms.at(-1);
+      if (!last || last.change || last.axis !== 'XYZ'.indexOf(axes[0])) return false;
+      last.change = last.axis !== X && frame.bits[own[0]] !== run?.sign ? scaled(angle, -1) : angle;
+      return true;
+    }
+    const [of, { flip, sign, odd }] = [this.passes.at(-1), frame.actionOf(axes, own)];
+    const isSame = of?.kind === 'rotation' && of.flip === flip && of.sign === sign && of.odd === odd;
+    if (!isSame || flip === 0 || String(of.controls) !== String(frame.bitsOf(controls))) return false;
+    this.passes[this.passes.length - 1] = this.withChanges(of, [angle]);
+    return true;
+  }
+
+  private withChanges(of: FusedPass | RotationPass, changes: readonly (Angle | undefined)[]): Pass {
+    if (this.tangent === undefined || !changes.some(Boolean)) return of;
+    return {
+      kind: 'tangent',
+      of,
+      changes: changes.map((change) => change ?? NO_CHANGE),
+      bit: this.frame.flips[this.tangent],
+    };
   }
 
   /** A control is the projector (1 − Z) / 2. */
@@ -114,7 +148,7 @@ class Planner {
     // A NOT since the run began turns Y and Z around.
     const turn = axis !== X && sign !== run.sign ? scaled(angle, -1) : angle;
     const last = run.terms.at(-1);
-    if (last?.axis === axis && last.angle.index === turn.index) {
+    if (last?.axis === axis && last.angle.index === turn.index && !last.change) {
       last.angle = { scale: last.angle.scale + turn.scale, index: turn.index };
       if (last.angle.scale === 0) run.terms.pop();
     } else if (run.terms.push({ axis, angle: turn }) === MOST_PASS_TERMS) {
@@ -227,13 +261,19 @@ class Planner {
       if (!run) continue;
       this.runs.delete(qubit);
       const { flip, sign, terms } = run;
-      if (terms.every(({ axis }) => axis === Z)) {
+      const changes = terms.map(({ change }) => change);
+      if (terms.every(({ axis, change }) => axis === Z && !change)) {
         for (const { angle } of terms) this.diagonal.add(sign, angle);
-      } else if (terms.length === 1) {
+      } else if (terms.length === 1 && terms[0].axis !== Z) {
         const odd = terms[0].axis === Y;
-        this.emit({ kind: 'rotation', flip, sign: odd ? sign : 0, odd, controls: [], angle: terms[0].angle });
+        this.emit(
+          this.withChanges(
+            { kind: 'rotation', flip, sign: odd ? sign : 0, odd, controls: [], angle: terms[0].angle },
+            changes,
+          ),
+        );
       } else {
-        this.emit(run);
+        this.emit(this.withChanges(run, changes));
       }
     }
   }
@@ -250,6 +290,13 @@ class Planner {
   }
 }
 
+/** The routine's tangent qubit, if it can have a bit that is never in the lanes. */
+function tangentAboveLanes({ tangent, mixed, qubits, load }: Routine): number | undefined {
+  return tangent === undefined || mixed || qubits <= MOST_LANE_BITS || load?.qubits.includes(tangent)
+    ? undefined
+    : tangent;
+}
+
 /** Compiles a routine, in time linear in its length. What follows its last read has no effect, and is dropped. */
 export function planOf(routine: Routine, fusing?: Fusing, leastBlockQubits = LEAST_BLOCK_QUBITS): Plan {
   const { mixed, inputWidth, outputWidth } = routine;
@@ -258,10 +305,16 @@ export function planOf(routine: Routine, fusing?: Fusing, leastBlockQubits = LEA
     mixed && routine.load ? { ...routine.load, qubits: bothSides(routine.load.qubits, routine.qubits) } : routine.load;
   // A qubit's row and column bits are neighbours, so that its channels fit a tile early.
   const pairs = mixed ? range(routine.qubits).flatMap((qubit) => bothSides([qubit], routine.qubits)) : [];
-  const planner = new Planner(qubits, load, [...(load?.qubits ?? []), ...pairs]);
-  const instructions = mixed ? densityInstructions(routine) : routine.instructions;
   const fuses = fusing !== undefined && qubits >= leastBlockQubits;
-  for (const instruction of fuses ? withBlocks<Read | EntriesRead>(instructions, fusing) : instructions)
+  const tangent = fuses && fusing === 'all' ? tangentAboveLanes(routine) : undefined;
+  const others = tangent === undefined ? pairs : range(qubits).filter((qubit) => qubit !== tangent);
+  const order = [...new Set([...(load?.qubits ?? []), ...others])];
+  if (tangent !== undefined) order.splice(Math.max(MOST_LANE_BITS, load?.qubits.length ?? 0), 0, tangent);
+  const planner = new Planner(qubits, load, order, tangent);
+  const instructions = mixed ? densityInstructions(routine) : routine.instructions;
+  for (const instruction of fuses
+    ? withBlocks<Read | EntriesRead>(instructions, tangent === undefined ? fusing : 'fixed')
+    : instructions)
     planner.add(instruction);
   const passes = planner.passes.slice(0, Math.max(0, planner.passes.findLastIndex(isRead)) + 1);
   return { qubits, subject: subjectOf(routine), inputWidth, outputWidth, passes };

@@ -19,7 +19,7 @@ import { type Geometry, type Stage, schedule } from '../plan/schedule.js';
 export const MOST_TILE_BITS = 14;
 export const MOST_MATRIX_QUBITS = 8;
 const NO_COLUMN = -1;
-const KINDS: readonly Pass['kind'][] = [
+const KINDS: readonly string[] = [
   'start',
   'load',
   'fused',
@@ -32,6 +32,8 @@ const KINDS: readonly Pass['kind'][] = [
   'channel',
   'entries',
   'block',
+  'fused tangent',
+  'rotation tangent',
 ];
 /** A block's passes run on a tile of 16 rows: the four columns of its matrix. */
 const BLOCK_TILE_BITS = 4;
@@ -91,6 +93,11 @@ function termsOf(pass: Pass, parityMask: (parity: Parity) => Mask, placeMask: (i
   switch (pass.kind) {
     case 'fused':
       return pass.terms.map(({ angle, axis }) => angleTerm(angle, NO_MASK, axis));
+    case 'tangent':
+      return termsOf(pass.of, parityMask, placeMask).flatMap((term, at) => [
+        term,
+        angleTerm(pass.changes[at], NO_MASK),
+      ]);
     case 'rotation':
     case 'channel':
       return anglesOf(pass).map((angle) => angleTerm(angle, NO_MASK));
@@ -142,17 +149,18 @@ class StageWriter {
     };
   }
 
-  private addPass(pass: Pass, { liveBits, liveTileBits, flipMask, parityMask }: Places): void {
+  private addPass(whole: Pass, { liveBits, liveTileBits, flipMask, parityMask }: Places): void {
     const { stage, laneBits, terms, masks, entries } = this;
     const placeMask = (index: number): Mask => [
       (stage.tile.remainder(index >> laneBits) << laneBits) | (index % 2 ** laneBits),
       stage.tile.coordinatesOf(index >> laneBits),
     ];
+    const [pass, kind] = whole.kind === 'tangent' ? [whole.of, `${whole.of.kind} tangent`] : [whole, whole.kind];
     const controls = 'controls' in pass ? pass.controls : [];
-    const [bits, ownTerms] = [this.bitsOf(pass), termsOf(pass, parityMask, placeMask)];
+    const [bits, ownTerms] = [this.bitsOf(whole), termsOf(whole, parityMask, placeMask)];
 
     this.passWords.push(
-      ...[KINDS.indexOf(pass.kind), Number('odd' in pass && pass.odd), liveBits, liveTileBits],
+      ...[KINDS.indexOf(kind), Number('odd' in pass && pass.odd), liveBits, liveTileBits],
       ...('flip' in pass ? flipMask(pass.flip) : NO_MASK),
       ...('sign' in pass ? parityMask(pass.sign) : NO_MASK),
       ...[terms.length, ownTerms.length, masks.length, controls.length, bits.length],
@@ -162,6 +170,7 @@ class StageWriter {
     );
     terms.push(...ownTerms);
     masks.push(...[...controls, ...bits].map(parityMask));
+    if (whole.kind === 'tangent') masks.push(flipMask(whole.bit));
     if (!('flips' in pass)) return;
     masks.push(...pass.flips.map(flipMask));
     if (pass.kind === 'block') this.passCount += pass.passes.length;
@@ -172,6 +181,7 @@ class StageWriter {
 
   private bitsOf(pass: Pass): readonly Parity[] {
     if (pass.kind === 'load') return range(this.plan.qubits).map((bit) => 1 << bit);
+    if (pass.kind === 'tangent') return [pass.bit];
     return 'bits' in pass ? pass.bits : [];
   }
 

@@ -130,6 +130,12 @@ static bool block_fits(const task *task, const pass *block) {
   return channels <= MOST_BLOCK_CHANNELS;
 }
 
+static bool tangent_fits(const task *task, const pass *pass) {
+  if (pass->bit_count != 1 || !flips_fit(task, pass) || !pass->term_count || pass->term_count % 2) return false;
+  uint32_t across = task->masks[pass->first_mask + pass->control_count + 1].tile;
+  return across && across != pass->flip.tile;
+}
+
 static bool suits_block(const pass *pass) {
   bool is_gate = (pass->kind >= FUSED && pass->kind <= MATRIX) || pass->kind == CHANNEL;
   return is_gate && pass->bit_count <= 2 && pass->live_tile_bits == BLOCK_TILE_BITS;
@@ -148,6 +154,8 @@ static bool pass_fits(const task *task, const buffer *buffers, const pass *pass,
   case DIAGONAL:
   case EXPECTATION:
   case ENTRIES: return true;
+  case FUSED_TANGENT:
+  case ROTATION_TANGENT: return tangent_fits(task, pass);
   case ROTATION: return pass->term_count == 1;
   case MATRIX:
   case CHANNEL: return matrix_fits(task, pass);

@@ -12,7 +12,10 @@
 #define NEGATED 0x80000000u
 #define NO_COLUMN 0xffffffffu
 
-enum pass_kind { START, LOAD, FUSED, ROTATION, DIAGONAL, MATRIX, EXPECTATION, PROBABILITIES, AMPLITUDES, CHANNEL, ENTRIES, BLOCK };
+enum pass_kind {
+  START, LOAD, FUSED, ROTATION, DIAGONAL, MATRIX, EXPECTATION, PROBABILITIES, AMPLITUDES, CHANNEL, ENTRIES, BLOCK,
+  FUSED_TANGENT, ROTATION_TANGENT
+};
 
 // A bit that depends on an amplitude's index. `tile` is the same mask, for a row's number within its tile.
 typedef struct {

@@ -22,12 +22,24 @@ typedef struct {
   uint32_t all_controls;
 } pairs;
 
-INLINE row mix(enum form form, row own, row other, vec w, vec x, vec y, vec z) {
-  row mixed = {w * own.re, w * own.im};
+INLINE row add_turn(enum form form, row mixed, row own, row other, vec x, vec y, vec z) {
   if (form != LIKE_Y) mixed = (row){mixed.re + x * other.im, mixed.im - x * other.re};
   if (form != LIKE_X) mixed = (row){mixed.re - y * other.re, mixed.im - y * other.im};
   if (form == ALL_AXES) mixed = (row){mixed.re + z * own.im, mixed.im - z * own.re};
   return mixed;
+}
+
+INLINE row mix(enum form form, row own, row other, vec w, vec x, vec y, vec z) {
+  return add_turn(form, (row){w * own.re, w * own.im}, own, other, x, y, z);
+}
+
+INLINE quaternion gate_of(const pairs *pairs, uint32_t odd, enum form form) {
+  return (quaternion){pairs->gate[0].w, pairs->gate[form == LIKE_X ? odd : 0].x, pairs->gate[odd].y, pairs->gate[odd].z};
+}
+
+// The identity in the other lanes.
+INLINE quaternion where_active(ivec active, quaternion q) {
+  return (quaternion){choose(active, q.w, splat(1)), choose(active, q.x, splat(0)), choose(active, q.y, splat(0)), q.z};
 }
 
 INLINE row partner_of(const row *state, uint32_t at, enum pairing pairing, ivec order) {
@@ -68,7 +80,7 @@ INLINE void sweep_pairs(const tile *tile, const pairs *pairs, vec *result, enum 
       uint32_t unset = map_row(&pairs->controls->rows, i) ^ pairs->all_controls;
       if (unset & ~pairs->controls->in_lanes) continue;
       ivec active = pairs->controls->lanes == (lane_int)unset;
-      q = (quaternion){choose(active, q.w, splat(1)), choose(active, q.x, splat(0)), choose(active, q.y, splat(0)), q.z};
+      q = where_active(active, q);
       sign = choose(active, sign, splat(0));
     }
     row a = ket[i], b = partner_of(ket, j, pairing, order);
@@ -88,30 +100,38 @@ INLINE void sweep_by_pairing(const tile *tile, const pairs *pairs, vec *overlaps
   else sweep_pairs(tile, pairs, overlaps, form, controlled, backward, SAME_ROW);
 }
 
-INLINE void turn(const task *task, const tile *tile, const pass *pass, quaternion q, vec *overlaps, enum form form, bool controlled) {
+INLINE pairs pairs_of(const task *task, const tile *tile, const pass *pass, quaternion q, enum form form, const outcomes *controls) {
   vec signs = first_signs(task, tile, pass->sign);
   if (task->backward) q = (quaternion){q.w, -q.x, -q.y, -q.z};
   vec x = form == LIKE_X ? q.x * signs : q.x, y = q.y * signs, z = q.z * signs;
-  uint32_t lane_flip = pass->flip.index & task->lane_mask;
-  outcomes controls;
-  if (controlled) build_outcomes(&controls, task, tile, task->masks + pass->first_mask, pass->control_count);
-  pairs pairs = {
+  return (pairs){
       .gate = {{q.w, x, y, z}, {q.w, -x, -y, -z}},
       .signs = {signs, -signs},
-      .order = shuffle_order(lane_flip),
+      .order = shuffle_order(pass->flip.index & task->lane_mask),
       .flip = pass->flip.tile,
       .sign = pass->sign.tile,
-      .controls = &controls,
+      .controls = controls,
       .all_controls = (1u << pass->control_count) - 1,
   };
-  enum pairing pairing = !pairs.flip ? SAME_ROW : lane_flip ? OTHER_LANE : SAME_LANE;
+}
+
+INLINE enum pairing pairing_of(const task *task, const pass *pass) {
+  return !pass->flip.tile ? SAME_ROW : pass->flip.index & task->lane_mask ? OTHER_LANE : SAME_LANE;
+}
+
+INLINE void turn(const task *task, const tile *tile, const pass *pass, quaternion q, vec *overlaps, enum form form, bool controlled) {
+  outcomes controls;
+  if (controlled) build_outcomes(&controls, task, tile, task->masks + pass->first_mask, pass->control_count);
+  pairs pairs = pairs_of(task, tile, pass, q, form, &controls);
+  enum pairing pairing = pairing_of(task, pass);
   if (task->backward) sweep_by_pairing(tile, &pairs, overlaps, form, controlled, true, pairing);
   else sweep_by_pairing(tile, &pairs, overlaps, form, controlled, false, pairing);
 }
 
-static quaternion fuse(const task *task, const pass *pass) {
+// The product of every `stride`th term.
+static quaternion fuse(const task *task, const pass *pass, uint32_t stride) {
   vec w = splat(1), v[3] = {{0}};
-  for (uint32_t at = pass->first_term; at < pass->first_term + pass->term_count; at++) {
+  for (uint32_t at = pass->first_term; at < pass->first_term + pass->term_count; at += stride) {
     uint32_t a = task->terms[at].axis, b = (a + 1) % 3, c = (a + 2) % 3;
     row along = multiply(task->factors[at], (row){w, v[a]}), across = multiply(task->factors[at], (row){v[b], v[c]});
     w = along.re, v[a] = along.im, v[b] = across.re, v[c] = across.im;
@@ -119,19 +139,24 @@ static quaternion fuse(const task *task, const pass *pass) {
   return (quaternion){w, v[0], v[1], v[2]};
 }
 
+// A vector, after a rotation about one axis whose half angle has this cosine and sine.
+INLINE void turn_vector(vec *vector, uint32_t axis, row half) {
+  uint32_t b = (axis + 1) % 3, c = (axis + 2) % 3;
+  row across = multiply(multiply(half, half), (row){vector[b], vector[c]});
+  vector[b] = across.re, vector[c] = across.im;
+}
+
 // The three overlaps are a vector. Turned back through the run, it has each rotation's gradient along that rotation's axis.
 static void share_overlaps(const task *task, const pass *pass, vec *overlaps) {
   for (uint32_t at = pass->first_term + pass->term_count; at-- > pass->first_term;) {
-    uint32_t a = task->terms[at].axis, b = (a + 1) % 3, c = (a + 2) % 3;
-    add_to_total(&task->sums[at], overlaps[a]);
-    row back = conjugate(task->factors[at]), across = multiply(multiply(back, back), (row){overlaps[b], overlaps[c]});
-    overlaps[b] = across.re, overlaps[c] = across.im;
+    add_to_total(&task->sums[at], overlaps[task->terms[at].axis]);
+    turn_vector(overlaps, task->terms[at].axis, conjugate(task->factors[at]));
   }
 }
 
 static void fused_pass(const task *task, const tile *tile, const pass *pass) {
   vec overlaps[3];
-  turn(task, tile, pass, fuse(task, pass), overlaps, ALL_AXES, false);
+  turn(task, tile, pass, fuse(task, pass, 1), overlaps, ALL_AXES, false);
   if (task->backward) share_overlaps(task, pass, overlaps);
 }
 

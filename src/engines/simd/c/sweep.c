@@ -8,6 +8,7 @@
 #include "overlaps.h"
 #include "rotations.h"
 #include "sector.h"
+#include "tangents.h"
 #include "terms.h"
 #include "transfers.h"
 
@@ -27,6 +28,8 @@ static void run_pass(const task *task, const tile *tile, const pass *pass) {
   case LOAD: load_pass(task, tile, pass); break;
   case FUSED: fused_pass(task, tile, pass); break;
   case ROTATION: rotation_pass(task, tile, pass); break;
+  case FUSED_TANGENT: fused_tangent_pass(task, tile, pass); break;
+  case ROTATION_TANGENT: rotation_tangent_pass(task, tile, pass); break;
   case DIAGONAL: diagonal_pass(task, tile, pass); break;
   case MATRIX:
   case CHANNEL: matrix_pass(task, tile, pass); break;
