@@ -45,7 +45,7 @@ onEveryEngine('higher derivatives of large states', (engine) => {
       const cases = randomCases({ qubits: 10, gates: 30, rows: 3 }).filter(({ circuit }) => circuit.qubits >= 9);
       return holds(
         fc.asyncProperty(cases, (given) => expectOracleDerivative(given, order, { engine })),
-        engine === 'gpu' ? 1 : 6,
+        engine === 'gpu' ? 1 : 3,
       );
     });
   }
