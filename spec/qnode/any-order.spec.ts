@@ -78,6 +78,16 @@ describe('higher derivatives', () => {
     );
   });
 
+  it('are refused for a result from outside the inner gradient', () => {
+    const slope = (value) => {
+      const result = turned()({ w: value }).sum();
+      return tf.grad(() => result)(value);
+    };
+    expect(() => tf.grad(slope)(0.4)).to.throw(
+      "qnode: for a second derivative, call it inside the inner gradient's function",
+    );
+  });
+
   it('keep their precision for tiny and for huge directions', () => {
     const slope = tf.grad((value) => turned()({ w: value }).sum());
     for (const size of [1e-20, 1e20])

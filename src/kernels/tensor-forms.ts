@@ -5,7 +5,7 @@ import { soleInput } from '../circuit/samples.js';
 import { SharedLink } from '../engines/gpu/device/shared-link.js';
 import { ComplexTensor } from '../engines/tensor/complex-tensor.js';
 import { type Measurement, probs, state } from '../operators/measurement.js';
-import { firstOrderOnly, isNested, onceDifferentiable } from '../qnode/autodiff.js';
+import { isNested, onceDifferentiable } from '../qnode/autodiff.js';
 import { GpuFunctions } from '../qnode/gpu-functions.js';
 import type { QNodeOptions } from '../qnode/options.js';
 import { createQNode } from '../qnode/qnode.js';
@@ -45,7 +45,6 @@ export function overlapsOnTensors(who: string, circuit: Circuit, options: QNodeO
         const gradients = on.fidelityGradients(rows, columns, upstream);
         return (side) => gradients[side];
       },
-      firstOrderOnly,
     );
   });
 }

@@ -58,16 +58,11 @@ export function firstOrderOnly(
   who: string,
   inputs: readonly tf.Tensor[],
   compute: () => tf.Tensor,
-  refusal = 'there are first derivatives only',
+  refusal = "for a second derivative, call it inside the inner gradient's function",
 ): tf.Tensor {
   return withGradients(inputs, compute, () => {
     throw new Error(`${who}: ${refusal}`);
   });
-}
-
-/** `firstOrderOnly` for a qnode, which has an option for more. */
-export function firstOrderOfQnode(who: string, inputs: readonly tf.Tensor[], compute: () => tf.Tensor): tf.Tensor {
-  return firstOrderOnly(who, inputs, compute, "second derivatives need gradient: 'backprop'");
 }
 
 /** The same values, with a gradient of zero for tensors that they do not depend on. `tf.grads` would refuse those. */
@@ -87,11 +82,10 @@ export function onceDifferentiable(
   inputs: readonly tf.Tensor[],
   compute: () => tf.Tensor,
   gradientsOf: GradientsOf,
-  once: typeof firstOrderOfQnode = firstOrderOfQnode,
 ): tf.Tensor {
   const guarded: GradientsOf = (upstream, saved) => {
     const gradientOf = gradientsOf(upstream, saved);
-    return (input) => once(who, [...inputs, upstream], () => tf.clone(gradientOf(input)));
+    return (input) => firstOrderOnly(who, [...inputs, upstream], () => tf.clone(gradientOf(input)));
   };
   return withGradients(inputs, compute, guarded, { saves: true });
 }

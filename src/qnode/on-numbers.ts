@@ -9,7 +9,7 @@ import { ShotEvaluator } from '../engines/shots.js';
 import type { Precision } from '../engines/simd/build.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { tensorOf, valuesOf } from '../tfjs/tensor-data.js';
-import { firstOrderOfQnode, isRecording, withGradients } from './autodiff.js';
+import { firstOrderOnly, isRecording, withGradients } from './autodiff.js';
 import { type Bindings, numbersOf } from './bindings.js';
 import { CompiledQuery, type Method } from './compiled-query.js';
 import { type Evaluable, mitigated } from './mitigated.js';
@@ -95,7 +95,7 @@ export function onNumbers(query: Query, engine: Engine, settings: Settings): (bi
         );
         const gradients = known.get(key) ?? gradientsFor(wanted);
         known.set(key, gradients);
-        return firstOrderOfQnode(who, [...tensors, upstream], () => tensorOf(gradients[index], value.shape));
+        return firstOrderOnly(who, [...tensors, upstream], () => tensorOf(gradients[index], value.shape));
       };
     });
   };

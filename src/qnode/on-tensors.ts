@@ -5,7 +5,7 @@ import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { TensorWorksheet } from '../engines/tensor/worksheet.js';
 import { probedGradient } from '../gradients/stencil-tensors.js';
 import { isGpuBackend } from '../tfjs/device.js';
-import { firstOrderOfQnode, isNested, isRecording } from './autodiff.js';
+import { firstOrderOnly, isNested, isRecording } from './autodiff.js';
 import { type Argument, type Bindings, numbersOf } from './bindings.js';
 import type { Settings } from './options.js';
 import { isDifferentiable, type Query } from './query.js';
@@ -79,7 +79,7 @@ export function onTensors(query: Query, { gradient, stencil }: Settings): (bindi
         : evaluator.outputsWithAdjoint(table);
       (save as tf.GradSaveFunc)([table, ...saved]);
       const gradFunc = (upstream: tf.Tensor, [inputs, ...state]: tf.Tensor[]): tf.Tensor =>
-        firstOrderOfQnode(who, [table, upstream], () => {
+        firstOrderOnly(who, [table, upstream], () => {
           if (!stencil) return evaluator.pullBack(inputs, state, upstream);
           const probes = stencil(query.columnsToShift(query.arrays.map(isDifferentiable)));
           return probedGradient((shifted) => evaluator.outputs(shifted), inputs, probes, upstream);

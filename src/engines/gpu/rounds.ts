@@ -1,4 +1,5 @@
 /** Divides a stage into rounds, and writes their heads in the form that shaders/stage.ts reads. */
+import { bitCount } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
 import { type Flip, flipsOf, type Parity, type Pass } from '../plan/passes.js';
 import { Span } from '../plan/span.js';
@@ -7,11 +8,24 @@ import { OPERATIONS } from './shaders/operations.js';
 import { packed } from './shaders/shader.js';
 import { MOST_ROUND_SUMS, REGISTER_BITS, ROUND_FIELDS, STEP_BITS, swizzled } from './shaders/stage.js';
 
+export function isPlainTurn(pass: Pass): boolean {
+  return pass.kind === 'fused' || (pass.kind === 'rotation' && pass.controls.length === 0);
+}
+
+/** The XOR of each subset of the steps, by its number. */
+function reachedBy(steps: readonly number[]): number[] {
+  return steps.reduce((reached, step) => reached.concat(reached.map((place) => place ^ step)), [0]);
+}
+
+function withStep(steps: number[], step: number): number[] {
+  return reachedBy(steps).includes(step) ? steps : [...steps, step];
+}
+
 /** Passes that mix only amplitudes which one thread holds, or else one wide matrix, which reads the whole tile. */
 export class Group {
   readonly passes: Pass[] = [];
-  /** In the tile's coordinates. */
-  registers = new Span();
+  /** What flipping each bit of a register's number does to its place, in the tile's coordinates. */
+  steps: number[] = [];
   wide = false;
 
   constructor(
@@ -19,12 +33,13 @@ export class Group {
     private readonly placement: Placement,
   ) {}
 
-  /** Takes the pass if the registers can hold it beside the others. */
+  /** Takes the pass if the registers can hold it beside the others. A plain turn must flip one bit of their numbers. */
   takes(pass: Pass): boolean {
-    const grown = new Span([...this.registers.basis, ...flipsOf(pass).map((flip) => this.inTile(flip))]);
-    const fits = grown.rank <= REGISTER_BITS;
+    const flips = flipsOf(pass).map((flip) => this.inTile(flip));
+    const grown = flips.reduce(withStep, this.steps);
+    const fits = grown.length <= REGISTER_BITS && (!isPlainTurn(pass) || grown.includes(flips[0]));
     if (this.wide || (!fits && this.passes.length > 0)) return false;
-    if (fits) this.registers = grown;
+    if (fits) this.steps = grown;
     this.wide = !fits;
     this.passes.push(pass);
     return true;
@@ -32,18 +47,23 @@ export class Group {
 
   /** Spare registers take high bits, which leaves the low ones to adjacent threads. */
   fillRegisters(): void {
-    for (let bit = this.tile.rank - 1; this.registers.rank < REGISTER_BITS; bit--) this.registers.add(1 << bit);
+    for (let bit = this.tile.rank - 1; this.steps.length < REGISTER_BITS; bit--)
+      this.steps = withStep(this.steps, 1 << bit);
   }
 
   flip(flip: Flip): number {
-    return this.wide ? swizzled(this.inTile(flip)) : this.registers.coordinatesOf(this.inTile(flip));
+    return this.wide ? swizzled(this.inTile(flip)) : reachedBy(this.steps).indexOf(this.inTile(flip));
   }
 
   /** Its mask for the tile's base, its mask for a place in the tile, and its pattern over the registers. */
   parity(mask: Parity): [number, number, number] {
     const placed = this.placement.parity(mask);
     const inTile = this.tile.restrict(placed);
-    return [placed, inTile, this.registers.restrict(inTile)];
+    return [
+      placed,
+      inTile,
+      this.steps.reduce((pattern, step, bit) => pattern | ((bitCount(step & inTile) & 1) << bit), 0),
+    ];
   }
 
   private inTile(flip: Flip): number {
@@ -91,7 +111,7 @@ export class RoundWriter {
 
   add(group: Group, operation: readonly number[], sums = 0): void {
     if (this.round?.group !== group || this.round.ended || this.round.sums + sums > MOST_ROUND_SUMS) {
-      this.handOver(group.registers);
+      this.handOver(group.steps);
       this.round = { group, sums: 0, ended: false };
     }
     for (const word of operation) this.words.push(word);
@@ -106,17 +126,17 @@ export class RoundWriter {
 
   /** The amplitudes go back to the threads that loaded them. */
   finish(): StageCode {
-    if (this.round) this.handOver(new Span(range(REGISTER_BITS).map((bit) => 1 << (this.tileBits - 1 - bit))));
+    if (this.round) this.handOver(range(REGISTER_BITS).map((bit) => 1 << (this.tileBits - REGISTER_BITS + bit)));
     this.words.push(OPERATIONS.indexOf('end'));
     return { codeStart: this.codeStart, sumWidth: this.sumWidth };
   }
 
-  private handOver({ basis, pivots }: Span): void {
-    const { round } = this;
+  private handOver(steps: readonly number[]): void {
+    const [{ round }, { pivots }] = [this, new Span(steps)];
     this.words.push(
       OPERATIONS.indexOf('round') |
         packed(ROUND_FIELDS, { wide: Number(round?.group.wide ?? 0), sums: round?.sums ?? 0, pivots }),
-      basis.reduce((word, step, bit) => word | (swizzled(step) << (STEP_BITS * bit)), 0),
+      steps.reduce((word, step, bit) => word | (swizzled(step) << (STEP_BITS * bit)), 0),
     );
   }
 }

@@ -2,6 +2,7 @@ import { anglesOf, isRead, type Pass } from '../plan/passes.js';
 import type { Span } from '../plan/span.js';
 import { MOST_GROUPS } from './device/gpu.js';
 import { type EncodedStage, isSymbolic } from './encode.js';
+import { isPlainTurn } from './rounds.js';
 import type { Direction } from './shaders/operations.js';
 import { REGISTER_BITS, SEGMENT_BITS, stageShader } from './shaders/stage.js';
 import type { Flight, GpuStep, Layout, Results, Return } from './step.js';
@@ -32,10 +33,6 @@ interface Stores {
   readonly storesBra: boolean;
 }
 
-function isPlainTurn(pass: Pass): boolean {
-  return pass.kind === 'start' || pass.kind === 'fused' || (pass.kind === 'rotation' && pass.controls.length === 0);
-}
-
 export class StageStep implements GpuStep {
   readonly needs: GpuStep['needs'];
   readonly differentiated: boolean;
@@ -56,7 +53,7 @@ export class StageStep implements GpuStep {
     this.needs = encoded.replays ? 'before' : 'after';
     this.differentiated = passes.some((pass) => anglesOf(pass).some(isSymbolic));
     this.changesState = bitsBefore !== liveBits || !passes.every(isRead);
-    this.turnsOnly = passes.every(isPlainTurn);
+    this.turnsOnly = passes.every((pass) => pass.kind === 'start' || isPlainTurn(pass));
     this.tiles = 2 ** (Math.min(liveBits, layout.pieceBits) - tile.rank);
     this.segments = 2 ** Math.max(0, tile.rank - REGISTER_BITS - SEGMENT_BITS);
     this.scratch = this.segments * Math.max(encoded.forward.sumWidth, encoded.backward.sumWidth);

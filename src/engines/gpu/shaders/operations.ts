@@ -40,13 +40,21 @@ const EIGHTS = /* wgsl */ `
     return Eight(times(a.re, b.re) - times(a.im, b.im), times(a.re, b.im) + times(a.im, b.re));
   }
 
-  // Moves register r to r ^ flip. Fixed swizzles keep the amplitudes in registers, which an index would not.
+  // Each moves register r to r ^ flip. Fixed swizzles keep the amplitudes in registers, which an index would not.
+  fn flipped1(a: Eight) -> Eight { return Eight(Reals(a.re[0].yxwz, a.re[1].yxwz), Reals(a.im[0].yxwz, a.im[1].yxwz)); }
+  fn flipped2(a: Eight) -> Eight { return Eight(Reals(a.re[0].zwxy, a.re[1].zwxy), Reals(a.im[0].zwxy, a.im[1].zwxy)); }
+  fn flipped4(a: Eight) -> Eight { return Eight(Reals(a.re[1], a.re[0]), Reals(a.im[1], a.im[0])); }
+
+  fn either(a: Eight, b: Eight, second: bool) -> Eight {
+    return Eight(
+      Reals(select(a.re[0], b.re[0], second), select(a.re[1], b.re[1], second)),
+      Reals(select(a.im[0], b.im[0], second), select(a.im[1], b.im[1], second)));
+  }
+
   fn flipped(a: Eight, flip: u32) -> Eight {
-    var b = a;
-    if ((flip & 1u) != 0u) { b = Eight(Reals(b.re[0].yxwz, b.re[1].yxwz), Reals(b.im[0].yxwz, b.im[1].yxwz)); }
-    if ((flip & 2u) != 0u) { b = Eight(Reals(b.re[0].zwxy, b.re[1].zwxy), Reals(b.im[0].zwxy, b.im[1].zwxy)); }
-    if ((flip & 4u) != 0u) { b = Eight(Reals(b.re[1], b.re[0]), Reals(b.im[1], b.im[0])); }
-    return b;
+    let b = either(a, flipped1(a), (flip & 1u) != 0u);
+    let c = either(b, flipped2(b), (flip & 2u) != 0u);
+    return either(c, flipped4(c), (flip & 4u) != 0u);
   }
 
   // For each register r, the sign of r & pattern.
@@ -105,10 +113,9 @@ export function operations(direction: Direction): string {
     }
 
     // It acts on the registers where \`chosen\` is 1. Three words describe it: its fields, its sign's mask and its slot.
-    fn turn(at: u32, head: u32, chosen: Reals) {
+    fn turn(at: u32, head: u32, chosen: Reals, other: Eight${withBra(', otherBra: Eight')}) {
       let undo = ${direction === 'replay' ? `${field('undo', 1)} != 0u` : direction === 'backward'};
       let q = factor(code[at + 2u]) * vec4f(1.0, vec3f(select(1.0, -1.0, undo)));
-      let flip = ${field('flip', 3)};
       let signs = times(chosen, patternSigns(${field('pattern', 3)}, signOf((code[at + 1u] & base) ^ (${field('inTile', 16)} & place))));
       let signed = f32(${field('signedX', 1)});
       let xSigns = signed * signs + (1.0 - signed) * chosen;
@@ -116,19 +123,20 @@ export function operations(direction: Direction): string {
       let x = q.y * xSigns;
       let y = q.z * signs;
       let z = q.w * signs;
-      let other = flipped(ket, flip);
       ${withBra(`
       let overlaps = ${field('overlaps', 3)};
       if ((overlaps & 1u) != 0u) { emit(total(times(xSigns, imaginaryOverlap(bra, other)))); }
       if ((overlaps & 2u) != 0u) { emit(-total(times(signs, realOverlap(bra, other)))); }
       if ((overlaps & 4u) != 0u) { emit(total(times(signs, imaginaryOverlap(bra, ket)))); }
-      if (undo) { bra = mixed(bra, flipped(bra, flip), w, x, y, z); }`)}
+      if (undo) { bra = mixed(bra, otherBra, w, x, y, z); }`)}
       ket = mixed(ket, other, w, x, y, z);
     }
 
     fn controlledTurn() {
       let chosen = nextControls(next());
-      turn(cursor, code[cursor], chosen);
+      let head = code[cursor];
+      let flip = ${field('flip', 3)};
+      turn(cursor, head, chosen, flipped(ket, flip)${withBra(', flipped(bra, flip)')});
     }
 
     // Adds up signed turns, or else signed upstream gradients. Terms come in groups that share a pattern.

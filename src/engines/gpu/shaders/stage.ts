@@ -4,7 +4,7 @@
  * which takes one barrier.
  */
 import { range } from '../../../support/lists.js';
-import { type Direction, eightOf, operations } from './operations.js';
+import { type Direction, eightOf, operations, TURN_FIELDS } from './operations.js';
 import { groupShader, type Shader } from './shader.js';
 
 export const REGISTER_BITS = 3;
@@ -50,7 +50,10 @@ type Buffers = 'code' | 'entries' | 'factors' | 'upstream' | 'kets' | 'bras' | '
 export type StageShader = Shader<Buffers, (typeof NUMBERS)[number]>;
 
 function body(direction: Direction, turnsOnly: boolean, tileBits: number): string {
-  const sums = direction !== 'forward' || !turnsOnly;
+  const addUp = /* wgsl */ `
+    addUp(thread, SUM_HALF - half, firstSum, sums, firstRow, group.x, groups.x, number != group.x);
+    firstSum += sums;
+    sums = 0u;`;
   const withBra = (text: string): string => (direction === 'forward' ? '' : text);
   const offset = (register: number): string =>
     ['first', ...[...'xyz'].filter((_, bit) => (register >> bit) & 1).map((axis) => `steps.${axis}`)].join(' ^ ');
@@ -60,6 +63,13 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
   // Registers are the top bits of a place in the tile here, so adjacent threads have adjacent amplitudes.
   const located = (register: number): string =>
     `firstRow + ((${register}u * THREADS + thread) >> given.rank), ${['index', ...[...'xyz'].filter((_, bit) => (register >> bit) & 1).map((axis) => `tops.${axis}`)].join(' ^ ')}`;
+  // With a fixed flip, finding each amplitude's partner costs nothing.
+  const plainTurn = (flip: number): string => /* wgsl */ `
+    if ((head & ${15 | (7 << TURN_FIELDS.flip)}u) == (OP_TURN | ${flip << TURN_FIELDS.flip}u)) {
+      turn(at, head, ONES, flipped${flip}(ket)${withBra(`, flipped${flip}(bra)`)});
+      at += 3u;
+      head = code[at];
+    }`;
   const transfers = (state: 'ket' | 'bra'): string => /* wgsl */ `
     fn ${state}At(sample: u32, index: u32) -> vec2f {
       if (sample < given.rows && index < given.${state}Valid) { return ${state}s[(sample << given.pieceBits) + index]; }
@@ -102,6 +112,8 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
     ${operations(direction)}
 
     fn swizzled(at: u32) -> u32 { return at ^ ((at >> 4u) & 15u); }
+
+    fn isOther(head: u32) -> bool { return (head & 15u) != OP_ROUND && (head & 15u) != OP_TURN; }
 
     fn emit(value: f32) {
       emitted[emitAt] = value;
@@ -173,9 +185,10 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
         ket = load_ket(thread, firstRow, corner ^ threadOffset, tops);
         ${withBra('bra = load_bra(thread, firstRow, corner ^ threadOffset, tops);')}
         var firstSum = 0u;
+        var sums = 0u;
         var at = given.codeStart + ${tileBits}u;
         var head = code[at];
-        // Turns and rounds are nearly all of the work, so each has a short loop of its own.
+        // Rounds and plain turns are nearly all of the work, so they have a short loop of their own.
         loop {
           loop {
             if ((head & 15u) == OP_ROUND) {
@@ -184,10 +197,9 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
               putBack(0u, ket);
               ${withBra('putBack(TILE, bra);')}
               workgroupBarrier();
-              let sums = (head >> ${ROUND_FIELDS.sums}u) & 255u;
-              ${sums ? 'addUp(thread, half, firstSum, sums, firstRow, group.x, groups.x, number != group.x);' : ''}
-              firstSum += sums;
+              sums = (head >> ${ROUND_FIELDS.sums}u) & 255u;
               half = SUM_HALF - half;
+              ${withBra(addUp)}
               emitAt = half + thread + thread / 16u;
               place = withZerosAt(head >> ${ROUND_FIELDS.pivots}u, thread);
               first = swizzled(place);
@@ -197,22 +209,19 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
               at += 2u;
               head = code[at];
             }
-            if ((head & 15u) == OP_TURN) {
-              loop {
-                turn(at, head, ONES);
-                at += 3u;
-                head = code[at];
-                continuing { break if (head & 15u) != OP_TURN; }
-              }
-            }
-            continuing { break if (head & 15u) != OP_ROUND; }
+            ${(direction === 'forward' ? [1, 2, 4] : [4, 2, 1]).map(plainTurn).join('')}
+            continuing { break if sums != 0u || isOther(head); }
           }
+          // Forward, few rounds have sums.
+          ${direction === 'forward' && !turnsOnly ? addUp : ''}
           if (head == OP_END) { break; }
-          // Any other operation has its length above its kind.
-          cursor = at + 1u;
-          ${turnsOnly ? '' : 'operate(head & 15u);'}
-          at += head >> 4u;
-          head = code[at];
+          if (isOther(head)) {
+            // It has its length above its kind.
+            cursor = at + 1u;
+            ${turnsOnly ? '' : 'operate(head & 15u);'}
+            at += head >> 4u;
+            head = code[at];
+          }
         }
         if (given.storesKet != 0u) { store_ket(thread, firstRow, corner ^ threadOffset, tops, ket); }
         ${withBra('if (given.storesBra != 0u) { store_bra(thread, firstRow, corner ^ threadOffset, tops, bra); }')}
