@@ -58,6 +58,18 @@ describe('naturalGradient', () => {
     await expectNoLeak(async () => expect(await train(loaded, 2)).to.deep.equal(expected));
   });
 
+  it('sees the circuits of a second copy of ketflow', async () => {
+    const other = await import('ketflow');
+    expect(other.Circuit).not.to.equal(Circuit);
+    const f = other.qnode(new other.Circuit(1).ry(other.weight('t').at(), 0), other.expval('Z0'));
+    const { x } = await minimize((t) => f({ t }).sum(), {
+      start: tf.scalar(0.2),
+      method: naturalGradient(PLAIN),
+      maxIterations: 1,
+    });
+    expectClose(x, 0.2 + 0.01 * 4 * sin(0.2));
+  });
+
   it('follows a weight that is computed from the parameters, and averages its uses', async () => {
     const f = qnode(new Circuit(1).ry(weight('t').at(), 0), expval('Z0'));
     const cost = (p) =>

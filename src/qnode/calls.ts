@@ -1,4 +1,5 @@
 /** Tells whoever listens of each call of a qnode. */
+import { processWide } from '../support/process-wide.js';
 import type { Bindings } from './bindings.js';
 import type { Query } from './query.js';
 
@@ -10,20 +11,20 @@ export interface QNodeCall {
 
 type Listener = (call: QNodeCall) => void;
 
-let listener: Listener | undefined;
+const listeners = processWide<object, Listener | undefined>('listener to qnode calls');
 
 export function listeningToCalls<Result>(own: Listener | undefined, work: () => Result): Result {
-  const outer = listener;
-  listener = own;
+  const outer = listeners.get(globalThis);
+  listeners.set(globalThis, own);
   try {
     return work();
   } finally {
-    listener = outer;
+    listeners.set(globalThis, outer);
   }
 }
 
 /** What the listener itself runs is not told to it. */
 export function announceCall(call: QNodeCall): void {
-  const current = listener;
+  const current = listeners.get(globalThis);
   if (current) listeningToCalls(undefined, () => current(call));
 }

@@ -1,4 +1,5 @@
 import type { Geometry, Points } from '../../optim/loop/objective.js';
+import { Circuit } from '../circuit/circuit.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import type { Approximation } from '../gradients/metric-blocks.js';
@@ -33,7 +34,10 @@ interface Part {
 const metrics = new WeakMap<Query, Metric>();
 
 function partOf(who: string, { query, values, rows, links }: Use): Part {
-  const metric = metrics.get(query) ?? new Metric(who, query.source.circuit);
+  const { circuit } = query.source as { circuit: Pick<Circuit, 'toJSON'> };
+  // The call may have come from another copy of ketflow.
+  const metric =
+    metrics.get(query) ?? new Metric(who, circuit instanceof Circuit ? circuit : Circuit.fromJSON(circuit.toJSON()));
   metrics.set(query, metric);
   return {
     metric,

@@ -33,7 +33,18 @@ const SEQUENCE_CHANGES = [
   { goBackwards: true },
   { goBackwards: true, returnSequences: true, returnState: true },
 ];
-const OF_QNODES = ['engine', 'threads', 'gradient', 'step', 'directions', 'shots', 'noise', 'mitigation', 'seed'];
+const OF_QNODES = [
+  'engine',
+  'threads',
+  'gradient',
+  'step',
+  'directions',
+  'shots',
+  'noise',
+  'mitigation',
+  'seed',
+  'initialState',
+];
 const OF_CIRCUITS = ['inputs', 'values', 'initializer', 'regularizer', ...OF_QNODES];
 
 const pooling = (shape, combine) => ({
