@@ -89,7 +89,9 @@ export class SampleReader {
   ) {
     this.heads = headsOf(who, model);
     this.classes = notesOn(model).classes ?? [];
-    const { classWeight } = training ?? {};
+    const given = training?.classWeight;
+    // As in tfjs, a list of numbers has a weight for each class.
+    const classWeight = Array.isArray(given) && typeof given[0] === 'number' ? { ...given } : given;
     const isBare = isRecord(classWeight) && this.heads.length === 1 && !isRecord(classWeight[this.heads[0].name]);
     const isNone = classWeight === undefined || (Array.isArray(classWeight) && classWeight.length === 0);
     const each = isNone ? [] : inOrderOf(who, 'classWeight', model.outputNames, isBare ? [classWeight] : classWeight);

@@ -62,9 +62,11 @@ describe('the options of a model', () => {
     expect([await train(ours), weightsOf(ours)]).to.deep.equal([await train(stock), weightsOf(stock)]);
   });
 
-  it('weight the classes of a dataset', async () => {
-    const options = { epochs: 1, classWeight: { 0: 2, 1: 6 } };
-    expectClose((await line().fitDataset(batchesOf({ xs: [[1], [3]], ys: [0, 1] }, 2), options)).history.loss, 13);
+  it('weight the classes of a dataset, by a record or a list', async () => {
+    for (const classWeight of [{ 0: 2, 1: 6 }, [2, 6]]) {
+      const options = { epochs: 1, classWeight };
+      expectClose((await line().fitDataset(batchesOf({ xs: [[1], [3]], ys: [0, 1] }, 2), options)).history.loss, 13);
+    }
   });
 
   it('name the model, and set the size of predict’s batches', () => {

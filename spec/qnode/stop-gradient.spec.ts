@@ -59,7 +59,8 @@ describe('stopGradient', () => {
   it('is named in text, exported as its value, and refuses other things', () => {
     expect(`${stopGradient(w.add(1))}`).to.equal('stopGradient(w + 1)');
     expectSame(fromQasm(toQasm(product)).bind({ w: 0.7 }), new Circuit(1).ry(0.49, 0));
-    expect(() => stopGradient([1])).to.throw('stopGradient: the value must be a tensor');
+    expect(stopGradient([1, 2]).arraySync()).to.deep.equal([1, 2]);
+    expect(() => stopGradient('w')).to.throw('stopGradient: the value must be a tensor');
   });
 });
 

@@ -66,7 +66,7 @@ export function normFault(norm: number, normalize: boolean): string | undefined 
   if (norm === 0) return 'the amplitudes are all zero, and a zero vector is no state';
   if (!Number.isFinite(norm)) return `the amplitudes have norm ${norm}, which must be finite`;
   if (normalize || Math.abs(norm ** 2 - 1) <= NORM_TOLERANCE) return undefined;
-  return `the amplitudes have norm ${norm}, not 1; normalise them or pass normalize: true`;
+  return `the amplitudes have norm ${norm}, not 1; normalise them or pass normalize: true to prepare or amplitudeEmbedding`;
 }
 
 /** Whether it needs a density matrix, measurements and resets aside. */

@@ -13,19 +13,21 @@ function stoppedTensor(x: tf.Tensor): tf.Tensor {
 }
 
 /**
- * The same value, which derivatives of every order take for a constant. For a tensor it is a new tensor.
+ * The same value, which derivatives of every order take for a constant. For a tensor or a list it is a new tensor.
  *
  * @example
  * tf.grad((x) => x.mul(stopGradient(x)))(tf.scalar(3)); // 3
  * new Circuit(1).ry(stopGradient(weight('w').at()), 0);
  */
 export function stopGradient<Rank extends tf.Rank>(value: tf.Tensor<Rank>): tf.Tensor<Rank>;
+export function stopGradient(value: readonly unknown[]): tf.Tensor;
 export function stopGradient(value: ComplexTensor): ComplexTensor;
 export function stopGradient(value: ParameterArray): ParameterArray;
 export function stopGradient(value: Expression): Expression;
 export function stopGradient(value: Scalar): Scalar;
 export function stopGradient(value: unknown): unknown {
   if (value instanceof tf.Tensor) return stoppedTensor(value);
+  if (Array.isArray(value)) return tf.tensor(value);
   if (value instanceof ComplexTensor) return new ComplexTensor(stoppedTensor(value.re), stoppedTensor(value.im));
   if (value instanceof Expression || typeof value === 'number') return compute('held', value);
   if (value instanceof ParameterArray)
