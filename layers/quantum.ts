@@ -51,7 +51,7 @@ function featureShape({ shape }: ParameterArray): readonly number[] {
 export class QuantumLayer extends Layer {
   static readonly className: string = 'QuantumLayer';
   readonly measurement: Measurement;
-  /** The function that the layer calls. It tells the `engine` and the `gradient` method in use. */
+  /** The function that the layer calls. It tells the `engine`, the `method` and the `gradient` in use. */
   readonly qnode: QNode;
   readonly #circuit: Circuit;
   readonly #options: QNodeOptions;
@@ -141,7 +141,7 @@ export class QuantumLayer extends Layer {
   #frequenciesOf(array: ParameterArray): Frequencies[] {
     if (needsRecipe(this.#circuit, this.measurement, this.#options)) return [];
     if (!this.#frequencies) {
-      const { routine, formulas, arrays } = new Query(WHO, this.#circuit, this.measurement);
+      const { routine, formulas, arrays } = new Query(WHO, this.#circuit, this.measurement, { simulated: false });
       this.#frequencies = new Map(
         weightFrequencies(routine, formulas.worksheet).map((own, index) => [arrays[index].name, own]),
       );
@@ -190,7 +190,7 @@ export class QuantumLayer extends Layer {
     const starts = this.#plans.flatMap(({ array, start }) => (start ? [[array.name, [...start]]] : []));
     const definition = {
       ...STAMP,
-      version: isOfFirstFormat(this.measurement) ? 1 : 2,
+      version: isOfFirstFormat(this.measurement) && this.#options.method === undefined ? 1 : 2,
       circuit: this.#circuit,
       measurement: this.measurement,
       inputs,

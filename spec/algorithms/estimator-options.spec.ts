@@ -42,7 +42,8 @@ for (const Estimator of [VariationalClassifier, VariationalRegressor]) {
       gradient: { value: 'finiteDiff' },
       step: { value: 0.5, given: { gradient: 'finiteDiff' } },
       directions: { value: 3, given: { gradient: 'spsa' } },
-      // Results do not depend on these two.
+      // Results do not depend on these three.
+      method: { value: 'abacus', refusal: /method must be one of/ },
       engine: { value: 'abacus', refusal: /engine must be one of/ },
       threads: { value: 0, refusal: /threads must be/ },
     });

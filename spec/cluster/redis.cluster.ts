@@ -163,7 +163,7 @@ describe('BullMQ on Redis', () => {
     await addWorker('--max-size', '0.01', '--memory', '0.001');
     for (const [program, message] of [
       [{ kind: 'echo', text: 'x'.repeat(20_000) }, /size in bytes/],
-      [{ kind: 'estimate', circuit: 'qreg q[20]; h q;', observables: ['Z0'] }, /past the memory limit/],
+      [{ kind: 'estimate', circuit: 'qreg q[20]; h q;', observables: ['Z'.repeat(20)] }, /past the memory limit/],
       [{ kind: 'node:fs' }, /kind must be one of/],
       [{ kind: 'sample', circuit: 'include "package.json"; qreg q[1];' }, /needs the include option/],
     ])

@@ -38,7 +38,8 @@ describe('the options of', () => {
         seed: { value: 2, given: { shots: 50, seed: 1 } },
         noise: { value: noise },
         gamma: make === projectedKernel ? { value: 3 } : { value: 3, refusal: /no option 'gamma'/ },
-        // Results do not depend on these two.
+        // Results do not depend on these three.
+        method: { value: 'abacus', refusal: make === projectedKernel ? /method must be one of/ : /no option 'method'/ },
         engine: { value: 'abacus', refusal: /engine must be one of/ },
         threads: { value: 0, refusal: /threads must be/ },
       });

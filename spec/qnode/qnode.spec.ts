@@ -157,10 +157,10 @@ onEveryEngine('qnode', (engine) => {
   });
 
   it('refuses a state past the memory limit at once, with the bytes that it needs', () => {
-    expect(() => node(new Circuit(40).h(0))).to.throw(
+    expect(() => node(new Circuit(40).h(0), probs())).to.throw(
       'a state of 40 qubits needs 8796093022208 bytes (8 TiB), past the memory limit',
     );
-    expect(() => node(new Circuit(5000).h(0))).to.throw('past the memory limit');
+    expect(() => node(new Circuit(5000).h(0), probs())).to.throw('past the memory limit');
     const f = node(new Circuit(12).append(circuit));
     expect(() => withMemoryLimit(50_000, () => differentiate(f, { x: [[0, 0]], w: [0, 0] }))).to.throw(
       /12 qubits.* needs \d+ bytes/,

@@ -5,6 +5,7 @@ import type { MinimizeResult } from '../../optim/loop/options.js';
 import { minimizeSteered } from '../../optim/minimize.js';
 import type { MinimizeOptions } from '../../optim/options.js';
 import type { Float64Options } from '../qnode/float64-runner.js';
+import { METHODS, type QNodeMethod } from '../qnode/method.js';
 import { QNODE_OPTIONS } from '../qnode/options.js';
 import {
   checkResumable,
@@ -15,16 +16,22 @@ import {
   readStart,
   type Start,
 } from '../qnode/training.js';
+import { checkChoice } from '../support/checks.js';
 import { createRandom } from '../support/random.js';
 
 /** A circuit's options, `minimize`'s, and a start. One `seed` serves all three. */
-export interface VariationalOptions extends Float64Options, Omit<MinimizeOptions, 'start' | 'label'>, PatienceOptions {
+export interface VariationalOptions
+  extends Omit<Float64Options, 'method'>,
+    Omit<MinimizeOptions, 'start' | 'label'>,
+    PatienceOptions {
   /** Values by name, such as an earlier result's; a flat list; `'zeros'`; or `'random'`, which is uniform in [−π, π). */
   start?: Start;
+  /** A qnode's `method`, since `method` is the optimizer here. */
+  simulation?: QNodeMethod;
 }
 
 export const VARIATIONAL_OPTIONS = [
-  ...new Set([...QNODE_OPTIONS, ...RUN_OPTIONS, ...PATIENCE_OPTIONS, 'start'] as const),
+  ...new Set([...QNODE_OPTIONS, ...RUN_OPTIONS, ...PATIENCE_OPTIONS, 'start', 'simulation'] as const),
 ];
 
 export interface Parameters {
@@ -57,6 +64,13 @@ export function picked<Options extends object, Key extends keyof Options>(
   return Object.fromEntries(
     keys.filter((key) => options[key] !== undefined).map((key) => [key, options[key]]),
   ) as never;
+}
+
+export function circuitOptions(who: string, options: VariationalOptions): Float64Options {
+  const { method, simulation = 'auto' } = options;
+  if (METHODS.some((name) => name === (method as unknown)))
+    throw new TypeError(`${who}: method names the optimizer here; write simulation: '${method}'`);
+  return { ...picked(options, QNODE_OPTIONS), method: checkChoice(who, 'simulation', simulation, METHODS) };
 }
 
 /** Zeros themselves are a stationary point of many circuits. */

@@ -3,11 +3,10 @@ import type { Values } from '../circuit/expressions/values.js';
 import { type Observable, readObservable } from '../operators/observable.js';
 import { largestPart } from '../operators/terms.js';
 import { createObjective } from '../qnode/objective.js';
-import { QNODE_OPTIONS } from '../qnode/options.js';
 import { checkOptions, plural } from '../support/checks.js';
 import {
+  circuitOptions,
   nearZero,
-  picked,
   runVariational,
   VARIATIONAL_OPTIONS,
   type VariationalOptions,
@@ -47,7 +46,7 @@ export async function vqe(options: VqeOptions): Promise<VqeResult> {
       `${WHO}: the Hamiltonian acts on ${plural(hamiltonian.qubits, 'qubit')}, and the ansatz has only ${ansatz.qubits}`,
     );
   }
-  const objective = createObjective(WHO, ansatz, hamiltonian, { ...picked(options, QNODE_OPTIONS), values });
+  const objective = createObjective(WHO, ansatz, hamiltonian, { ...circuitOptions(WHO, options), values });
   const start = options.start ?? nearZero(WHO, objective.elements.length, START_SPREAD, seed);
   // Against a small Hamiltonian, the usual tolerance would pass at the start.
   const size = largestPart(hamiltonian.terms.filter(({ word }) => word.qubits.length > 0)) || 1;

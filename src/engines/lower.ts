@@ -12,7 +12,7 @@ import { type ChannelStep, type Instruction, type Load, type Routine, subjectOf 
 import { startColumns } from './start-columns.js';
 
 /** Plans hold an amplitude's index in 31 bits. */
-const MOST_INDEX_BITS = 30;
+export const MOST_INDEX_BITS = 30;
 
 const PARTIAL_GRADIENT =
   'an amplitude embedding that is inverted, or on used qubits, has two neighbouring amplitudes at or near 0. Their gradient holds for ' +

@@ -10,7 +10,7 @@ import { isDifferentiable, Query } from '../qnode/query.js';
 import type { Random } from '../support/random.js';
 import type { Weights } from './comparison.js';
 
-export interface Running extends Pick<QNodeOptions, 'shots' | 'seed' | 'noise' | 'threads' | 'engine'> {
+export interface Running extends Pick<QNodeOptions, 'shots' | 'seed' | 'noise' | 'threads' | 'engine' | 'method'> {
   readonly precision: Precision;
   readonly onGpu: boolean;
   /** In place of the seed's stream. */
@@ -60,5 +60,5 @@ export function circuitRun(
       },
     };
   };
-  return { run, routine: query.unread };
+  return { run, routine: query.cones ? query.widest : query.unread };
 }

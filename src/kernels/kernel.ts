@@ -31,6 +31,10 @@ export interface KernelOptions extends Pick<QNodeOptions, 'shots' | 'seed' | 'no
   weights?: Values;
 }
 
+interface ProjectedKernelOptions extends KernelOptions, Pick<QNodeOptions, 'method'> {
+  gamma?: number;
+}
+
 export interface KernelJson extends Stamp {
   readonly kind: (typeof KINDS)[number];
   readonly circuit: CircuitJson;
@@ -47,12 +51,12 @@ export class QuantumKernel {
   readonly features: number;
   readonly #kind: KernelJson['kind'];
   readonly #circuit: Circuit;
-  readonly #options: KernelOptions & { gamma?: number };
+  readonly #options: ProjectedKernelOptions;
   readonly #comparisons: Partial<Record<Precision | 'gpu', Comparison>> = {};
   readonly #tensorForms: Partial<Record<Engine, TensorForm>> = {};
 
   /** @internal */
-  constructor(kind: KernelJson['kind'], circuit: Circuit, options: KernelOptions & { gamma?: number }) {
+  constructor(kind: KernelJson['kind'], circuit: Circuit, options: ProjectedKernelOptions) {
     this.#kind = kind;
     this.#circuit = checkCircuit(this.#who, circuit).copy();
     this.features = soleInput(this.#who, circuit).size;
@@ -221,8 +225,8 @@ export class QuantumKernel {
     const isOnTensors =
       engine === 'tensor' ? !this.sampled && !this.mayBeIndefinite : engine === 'gpu' && SharedLink.current();
     if (!isOnTensors && !isNested()) return undefined;
-    const { gamma, noise, shots, seed, threads } = this.#options;
-    const [who, circuit, options] = [this.#who, this.#circuit, { engine, noise, shots, seed, threads }];
+    const { gamma, noise, shots, seed, threads, method } = this.#options;
+    const [who, circuit, options] = [this.#who, this.#circuit, { engine, noise, shots, seed, threads, method }];
     const form = (): TensorForm =>
       gamma === undefined
         ? (this.mayBeIndefinite ? inversionOnTensors : overlapsOnTensors)(who, circuit, options)
@@ -261,8 +265,8 @@ export function fidelityKernel(circuit: Circuit, options: KernelOptions = {}): Q
  * @example
  * projectedKernel(zzFeatureMap(input('x', [2])), { gamma: 0.5 }).evaluate([0.1, 0.2], [0.3, 0.4]);
  */
-export function projectedKernel(circuit: Circuit, options: KernelOptions & { gamma?: number } = {}): QuantumKernel {
-  const { gamma = 1 } = checkOptions('projectedKernel', options, [...OPTIONS, 'gamma']);
+export function projectedKernel(circuit: Circuit, options: ProjectedKernelOptions = {}): QuantumKernel {
+  const { gamma = 1 } = checkOptions('projectedKernel', options, [...OPTIONS, 'gamma', 'method']);
   return new QuantumKernel('projected', circuit, {
     ...options,
     gamma: checkNumber('projectedKernel', 'gamma', gamma, { above: 0 }),

@@ -54,11 +54,13 @@ class Derivable {
       throw new RangeError(
         `${query.who}: derivatives past order ${HIGHEST_EXACT_ORDER} need gradient: 'parameterShift' or 'backprop'`,
       );
-    checkStateSize(
-      `${query.who}, with a qubit for each further derivative`,
-      { ...form.routine, qubits: form.routine.qubits + 1 },
-      FLOAT32_AMPLITUDE_BYTES,
-    );
+    // Light cones are checked as they are cut.
+    if (!query.cones)
+      checkStateSize(
+        `${query.who}, with a qubit for each further derivative`,
+        { ...form.routine, qubits: form.routine.qubits + 1 },
+        FLOAT32_AMPLITUDE_BYTES,
+      );
     return exactTangent(query.who, form, array);
   }
 }

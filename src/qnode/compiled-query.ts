@@ -1,5 +1,6 @@
 import type { BatchValue } from '../circuit/expressions/worksheet.js';
 import { type SimdChoice, simdEvaluator } from '../engines/choice.js';
+import { byCones } from '../engines/cones/evaluator.js';
 import type { AdjointEvaluator, Evaluator } from '../engines/routine.js';
 import { addProbedGradient, type Stencil } from '../gradients/stencil.js';
 import { sizeOf } from '../support/lists.js';
@@ -32,7 +33,8 @@ export class CompiledQuery {
 
   /** Exact results with adjoint gradients, by default in float64 on the fastest engine. */
   static exact(query: Query, choice?: SimdChoice): CompiledQuery {
-    return new CompiledQuery(query, { evaluator: simdEvaluator(query.who, query.routine, choice) });
+    const evaluator = byCones(query.cones, query.routine, (own) => simdEvaluator(query.who, own, choice));
+    return new CompiledQuery(query, { evaluator });
   }
 
   /** `values` are in the order of `query.arrays`. Weights too may differ from row to row, as a population's do. */

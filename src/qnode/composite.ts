@@ -111,6 +111,7 @@ export function compositeQNode(
     weights: arrays.filter(({ role }) => role === 'weight'),
     outputShapes: recipes.map(({ shape }) => shape),
     gradient: first.gradient,
+    method: first.method,
     engine: first.engine,
   };
   const node = (values: Values = {}): tf.Tensor[] => tf.tidy(() => resultsFor(values));

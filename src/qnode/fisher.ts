@@ -32,7 +32,7 @@ export function classicalFisher(
 ): MetricTensor {
   const who = 'classicalFisher';
   const { values = {}, noise, qubits } = checkOptions(who, options ?? {}, ['values', 'noise', 'qubits']);
-  const query = new Query(who, circuit, probs(qubits), { noise });
+  const query = new Query(who, circuit, probs(qubits), { noise, method: 'stateVector' });
   const [{ routine, formulas, readout }, elements, columns] = [query, weightElements(query), trainedColumns(query)];
   checkMemory(who, `the derivatives for ${columns.length} angles`, 16 * columns.length * routine.outputWidth);
   const [trace, evaluator] = [formulas.trace(formulas.read(values), 1), simdEvaluator(who, routine)];

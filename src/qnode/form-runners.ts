@@ -4,7 +4,6 @@ import { Trace } from '../circuit/expressions/trace.js';
 import { type BatchValue, Worksheet } from '../circuit/expressions/worksheet.js';
 import type { Engine } from '../engines/choice.js';
 import type { SharedLink } from '../engines/gpu/device/shared-link.js';
-import type { GpuRunner } from '../engines/gpu/runner.js';
 import { GpuWorksheet } from '../engines/gpu/worksheet.js';
 import { angleColumns } from '../engines/routine.js';
 import { addProbedGradient } from '../gradients/stencil.js';
@@ -16,7 +15,7 @@ import type { Bindings } from './bindings.js';
 import type { Method } from './compiled-query.js';
 import type { Form } from './form.js';
 import { GpuFunctions } from './gpu-functions.js';
-import { gpuFunctionOf } from './on-gpu.js';
+import { gpuRoutineOf } from './on-gpu.js';
 import { methodFor } from './on-numbers.js';
 import type { Settings } from './options.js';
 import type { Query } from './query.js';
@@ -119,7 +118,7 @@ function formOnGpu(query: Query, form: Form, settings: Settings, link: SharedLin
   const [on, stencil, engine] = [
     new GpuFunctions(query.who, link),
     settings.stencilFor(query),
-    gpuFunctionOf(query, routine, settings, link),
+    gpuRoutineOf(query, routine, settings, link),
   ];
 
   return (given, rows) => {
@@ -130,19 +129,19 @@ function formOnGpu(query: Query, form: Form, settings: Settings, link: SharedLin
       return tf.reshape(tf.add(tf.expandDims(own, 1), shifts), [-1, routine.inputWidth]);
     };
     const readingsOf = (table: tf.Tensor, owner?: object): tf.Tensor =>
-      tf.reshape(on.outputs(engine, table, owner), [rows, -1]);
+      tf.reshape(engine.outputs(table, owner), [rows, -1]);
     return {
       outputs: () => on.columns(after, [...given, readingsOf(tableOf(given))], rows),
       gradientsOf: (upstream, arrays) => {
         const [table, owner] = [tableOf(arrays), stencil ? undefined : {}];
         const direct = on.arrayGradients(after, [...arrays, readingsOf(table, owner)], upstream);
         const forReadings = tf.reshape(direct[arrays.length], [-1, routine.outputWidth]);
-        const adjoint = stencil ? undefined : on.adjoint(engine as GpuRunner, table, forReadings, owner);
+        const adjoint = stencil ? undefined : engine.adjoint(table, forReadings, owner);
         return (array) => {
           const forTable =
             adjoint ??
             probedGradient(
-              (shifted) => on.outputs(engine, shifted),
+              (shifted) => engine.outputs(shifted),
               table,
               stencil?.(columnsToShift(query, array)) ?? [],
               forReadings,

@@ -2,6 +2,7 @@ import type * as tf from '@tensorflow/tfjs';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
 import type { Values } from '../circuit/expressions/values.js';
 import type { Engine } from '../engines/choice.js';
+import type { QNodeMethod } from './method.js';
 import type { GradientMethod } from './options.js';
 
 /** A circuit's measurement as a differentiable function of tensors. */
@@ -16,10 +17,12 @@ export interface QNode {
   /** The engine that a call would run on now. Under `auto` it can depend on the batch, and this is for the latest one's size. */
   readonly engine: Engine;
   readonly gradient: GradientMethod;
+  /** The method that was asked for, or that `auto` took. */
+  readonly method: Exclude<QNodeMethod, 'auto'>;
 }
 
 /** A qnode of a list of measurements. It returns a tensor for each. */
-export interface ListQNode extends Pick<QNode, 'inputs' | 'weights' | 'engine' | 'gradient'> {
+export interface ListQNode extends Pick<QNode, 'inputs' | 'weights' | 'engine' | 'gradient' | 'method'> {
   (values?: Values): tf.Tensor[];
   readonly outputShapes: readonly (readonly number[])[];
 }

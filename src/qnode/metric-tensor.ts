@@ -59,7 +59,7 @@ export class Metric {
   private readonly columns: readonly number[];
 
   constructor(who: string, circuit: Circuit, noise?: NoiseModel) {
-    this.query = new Query(who, circuit, probs([0]), { noise });
+    this.query = new Query(who, circuit, probs([0]), { noise, method: 'stateVector' });
     this.routine = extended(this.query.unread, [{ kind: 'amplitudes' }]);
     this.isPure = !this.routine.mixed && this.routine.qubits === circuit.qubits;
     this.evaluator = simdEvaluator(who, this.routine);

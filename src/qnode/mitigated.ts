@@ -12,7 +12,7 @@ export function foldedQueries(
   mitigation: Required<Mitigation>,
 ): { scales: number[]; folds: { query: Query; places: number[] }[] } {
   const { who, arrays } = query;
-  const { circuit, measurement, noise, shots } = query.source;
+  const { circuit, measurement, noise, shots, method } = query.source;
   const readoutOnly = noise && NoiseModel.fromJSON({ ...noise.toJSON(), rules: [] });
   const folds = mitigation.scales.map((scale) => folded(who, circuit, noise, scale, mitigation.folding));
   const scales = folds.map(({ scale }) => scale);
@@ -26,6 +26,7 @@ export function foldedQueries(
       new Query(who, fold.circuit, measurement, {
         noise: readoutOnly,
         shots,
+        method,
         misreading: noise && scaledMisreading(who, noise, fold.scale),
       }),
   );

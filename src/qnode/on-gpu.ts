@@ -1,6 +1,7 @@
 /** A qnode's call on tfjs's own WebGPU device. Nothing is read back, so a value that the CPU would refuse shows as NaN. */
 import * as tf from '@tensorflow/tfjs';
 import { Worksheet } from '../circuit/expressions/worksheet.js';
+import { ConeTables, tableWidthOf } from '../engines/cones/tables.js';
 import type { SharedLink } from '../engines/gpu/device/shared-link.js';
 import { CHUNK_BYTES, GpuRunner } from '../engines/gpu/runner.js';
 import { GpuSampler } from '../engines/gpu/sampler.js';
@@ -29,17 +30,46 @@ function sumsWorksheet(query: Query, combination: Combination): GpuWorksheet {
   return new GpuWorksheet(new Worksheet(query.who, sumsOf(query, combination, readings), [...query.arrays, readings]));
 }
 
-/** With shots, the routine is the query's own. */
-export function gpuFunctionOf(
+/** A routine as functions of tables. With an `owner`, the final states may be kept for its `adjoint`. */
+export interface GpuRoutine {
+  check(forGradient: boolean): void;
+  outputs(table: tf.Tensor, owner?: object): tf.Tensor;
+  adjoint(table: tf.Tensor, upstream: tf.Tensor, owner?: object): tf.Tensor;
+}
+
+/** With shots, the routine is the query's own, and has no adjoint. */
+export function gpuRoutineOf(
   query: Query,
   routine: Routine,
   { shots, random }: Settings,
   link: SharedLink,
-): GpuSampler | GpuRunner {
-  const { read } = query.readout;
-  return shots && read.kind !== 'amplitudes'
-    ? new GpuSampler(query.who, query.unread, read, link.gpu, { shots, random, noise: query.source.noise })
-    : new GpuRunner(query.who, planOf(routine, 'fixed'), link.gpu);
+): GpuRoutine {
+  const {
+    who,
+    unread,
+    readout: { read },
+  } = query;
+  const [on, cones] = [new GpuFunctions(who, link), query.conesOf(routine)];
+  const runnerOf = (own: Routine): GpuRunner => new GpuRunner(who, planOf(own, 'fixed'), link.gpu);
+  if (cones) {
+    const tables = new ConeTables(cones, runnerOf);
+    return {
+      check: (forGradient) => {
+        for (const runner of tables.engines) runner.check(forGradient);
+      },
+      outputs: (table) => tables.outputs(table, (runner, own) => on.outputs(runner, own)),
+      adjoint: (table, upstream) => tables.gradient(table, upstream, (...args) => on.adjoint(...args)),
+    };
+  }
+  const engine =
+    shots && read.kind !== 'amplitudes'
+      ? new GpuSampler(who, unread, read, link.gpu, { shots, random, noise: query.source.noise })
+      : runnerOf(routine);
+  return {
+    check: (forGradient) => engine.check(forGradient),
+    outputs: (table, owner) => on.outputs(engine, table, owner),
+    adjoint: (table, upstream, owner) => on.adjoint(engine as GpuRunner, table, upstream, owner),
+  };
 }
 
 function compile(query: Query, settings: Settings, link: SharedLink): TableFunction {
@@ -47,7 +77,7 @@ function compile(query: Query, settings: Settings, link: SharedLink): TableFunct
   const { combination } = query.readout;
   const [on, stencil] = [new GpuFunctions(who, link), settings.stencilFor(query)];
   const worksheet = new GpuWorksheet(formulas.withMargins(), routine.inputWidth);
-  const engine = gpuFunctionOf(query, routine, settings, link);
+  const engine = gpuRoutineOf(query, routine, settings, link);
   const sums = combination && sumsWorksheet(query, combination);
 
   const readingsOf: TableFunction = (arrays, rows) => {
@@ -55,21 +85,20 @@ function compile(query: Query, settings: Settings, link: SharedLink): TableFunct
     engine.check(owner !== undefined);
     const gradientsOf: GradientsOf = (upstream, saved) => {
       const table = on.columns(worksheet, saved, rows);
-      if (!stencil)
-        return each(on.arrayGradients(worksheet, saved, on.adjoint(engine as GpuRunner, table, upstream, owner)));
+      if (!stencil) return each(on.arrayGradients(worksheet, saved, engine.adjoint(table, upstream, owner)));
       // Shifts are paid for, so each array waits to be asked.
       return (array) => {
         const probes = stencil(
           query.columnsToShift(declared.map((own, other) => other === array && isDifferentiable(own))),
         );
-        const forTable = probedGradient((shifted) => on.outputs(engine, shifted), table, probes, upstream);
+        const forTable = probedGradient((shifted) => engine.outputs(shifted), table, probes, upstream);
         return on.arrayGradients(worksheet, saved, forTable)[array];
       };
     };
     return onceDifferentiable(
       who,
       arrays,
-      () => on.outputs(engine, on.columns(worksheet, arrays, rows), owner),
+      () => engine.outputs(on.columns(worksheet, arrays, rows), owner),
       gradientsOf,
     );
   };
@@ -83,7 +112,8 @@ function compile(query: Query, settings: Settings, link: SharedLink): TableFunct
     return combination.variance ? varianceOf(combined) : combined;
   };
 
-  const rowBytes = 4 * Math.max(worksheet.rowSize, sums?.rowSize ?? 0, routine.outputWidth);
+  const coneWidth = query.cones ? tableWidthOf(query.cones) : 0;
+  const rowBytes = 4 * Math.max(worksheet.rowSize, coneWidth, sums?.rowSize ?? 0, routine.outputWidth);
   const step = Math.max(1, Math.floor(Math.min(CHUNK_BYTES, link.facts.bufferBytes) / rowBytes));
   return (arrays, rows) => {
     if (rows <= step) return outputsOf(arrays, rows);

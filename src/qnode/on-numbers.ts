@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { drawerOf, type Engine, simdEvaluator } from '../engines/choice.js';
+import { byCones } from '../engines/cones/evaluator.js';
 import { gpuBeside, gpuEvaluator } from '../engines/gpu/beside.js';
 import { GpuEvaluator } from '../engines/gpu/evaluator.js';
 import { GpuSampler } from '../engines/gpu/sampler.js';
@@ -38,14 +39,16 @@ export function methodFor(
   const stencil = settings.stencilFor(query);
   const { who, unread } = query;
   const { read } = query.readout;
+  const cones = query.conesOf(routine);
   const adjointOf = (toRun: Routine): AdjointEvaluator =>
     engine === 'gpu'
       ? gpuEvaluator(who, toRun)
       : simdEvaluator(who, toRun, { engine: engine === 'tensor' ? undefined : engine, precision, threads });
-  if (!stencil) return { evaluator: counted(adjointOf(routine), tally) };
+  if (!stencil) return { evaluator: counted(byCones(cones, routine, adjointOf), tally) };
   const evaluatorOf = (toRun: Routine): Evaluator =>
     engine === 'tensor' ? new TensorEvaluator(who, planOf(toRun)) : adjointOf(toRun);
-  if (!shots || read.kind === 'amplitudes') return { evaluator: counted(evaluatorOf(routine), tally), stencil };
+  if (!shots || read.kind === 'amplitudes')
+    return { evaluator: counted(byCones(cones, routine, evaluatorOf), tally), stencil };
   const sampling = { shots, random, noise: query.source.noise };
   if (engine === 'gpu') {
     const sampler = new GpuSampler(who, unread, read, gpuBeside(who), sampling);

@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
+import { ConeTables } from '../engines/cones/tables.js';
 import { planOf } from '../engines/plan/plan.js';
+import type { Routine } from '../engines/routine.js';
 import { sumIntoColumns, takeColumns } from '../engines/tensor/columns.js';
 import { TensorEvaluator } from '../engines/tensor/evaluator.js';
 import { TensorWorksheet } from '../engines/tensor/worksheet.js';
@@ -63,12 +65,30 @@ export function varianceOf(sums: tf.Tensor): tf.Tensor {
   return rerouted(tf.sub(meanSquare, tf.square(mean)), tf.relu, tf.clone);
 }
 
+function evaluatorOf({
+  who,
+  routine,
+  cones,
+}: Query): Pick<TensorEvaluator, 'outputs' | 'outputsOnTape' | 'outputsWithAdjoint' | 'pullBack'> {
+  const plain = (own: Routine): TensorEvaluator => new TensorEvaluator(who, planOf(own));
+  if (!cones) return plain(routine);
+  const tables = new ConeTables(cones, plain);
+  const outputs = (table: tf.Tensor): tf.Tensor => tables.outputs(table, (engine, own) => engine.outputs(own));
+  return {
+    outputs,
+    outputsOnTape: (table) => tables.outputs(table, (engine, own) => engine.outputsOnTape(own)),
+    outputsWithAdjoint: (table) => ({ outputs: outputs(table), saved: [] }),
+    pullBack: (table, _, upstream) =>
+      tables.gradient(table, upstream, (engine, own, forOutputs) => engine.pullBack(own, [], forOutputs)),
+  };
+}
+
 /** A qnode's call on the tensor engine. On a GPU it reads nothing back, so there it cannot check the values. */
 export function onTensors(query: Query, { gradient, stencil }: Settings): (bindings: Bindings) => tf.Tensor {
   const { who, formulas, outputShape } = query;
   const { combination } = query.readout;
   const worksheet = new TensorWorksheet(who, formulas.worksheet);
-  const evaluator = new TensorEvaluator(who, planOf(query.routine));
+  const evaluator = evaluatorOf(query);
 
   function readingsOf(table: tf.Tensor): tf.Tensor {
     if (!isRecording()) return evaluator.outputs(table);

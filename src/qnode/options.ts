@@ -10,6 +10,7 @@ import { checkChoice, checkInteger, checkNumber } from '../support/checks.js';
 import { layerRandom } from '../support/layer-random.js';
 import type { Random } from '../support/random.js';
 import { warn } from '../support/warnings.js';
+import type { QNodeMethod } from './method.js';
 import type { Query } from './query.js';
 
 export const GRADIENTS = ['adjoint', 'backprop', 'parameterShift', 'finiteDiff', 'spsa'] as const;
@@ -18,6 +19,8 @@ export type GradientMethod = (typeof GRADIENTS)[number];
 export interface QNodeOptions {
   /** `auto` takes `tensor` for backprop, `gpu` on the webgpu backend or where it measured faster, else `native`, else `wasm`. One that is named but unavailable throws. */
   engine?: Engine | 'auto';
+  /** `lightCone` simulates only what each result depends on, and `stateVector` all qubits. Both are exact, and `auto` takes the cheaper. */
+  method?: QNodeMethod;
   /** `auto` takes `parameterShift` with shots, else `adjoint`. */
   gradient?: GradientMethod | 'auto';
   /** Estimates results from this many shots in each measurement basis. Without it they are exact. */
@@ -38,6 +41,7 @@ export interface QNodeOptions {
 
 export const QNODE_OPTIONS = [
   'engine',
+  'method',
   'gradient',
   'shots',
   'seed',

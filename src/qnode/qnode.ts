@@ -35,7 +35,7 @@ function plainQNode(
   const settings = settingsOf(query, options, random);
   let latestRows = 1;
   const currentEngine = (): Engine =>
-    settings.engine === 'auto' ? automaticEngine(query.routine, latestRows) : settings.engine;
+    settings.engine === 'auto' ? automaticEngine(query.widest, latestRows) : settings.engine;
   const [plainCalls, nestedCalls] = [new Map<Engine | SharedLink, Call>(), new Map<Engine | SharedLink, Call>()];
 
   const isOnTensors = (engine: Engine): boolean =>
@@ -81,6 +81,7 @@ function plainQNode(
     weights: query.arrays.filter(({ role }) => role === 'weight'),
     outputShape: query.outputShape,
     gradient: settings.gradient,
+    method: query.cones ? ('lightCone' as const) : ('stateVector' as const),
     engine: currentEngine(),
   };
   return Object.defineProperty(Object.assign(node, facts), 'engine', { get: currentEngine });

@@ -2,6 +2,8 @@ import { checkNoise, NoiseModel } from '../circuit/channels/noise-model.js';
 import { type Circuit, checkCircuit } from '../circuit/circuit.js';
 import type { Misreading } from '../circuit/deferred.js';
 import type { ParameterArray } from '../circuit/expressions/expression.js';
+import { lightCones } from '../engines/cones/choice.js';
+import type { Cones } from '../engines/cones/shapes.js';
 import { Formulas } from '../engines/formulas.js';
 import { lower } from '../engines/lower.js';
 import { extended, type Routine } from '../engines/routine.js';
@@ -14,9 +16,8 @@ import {
   measurementShape,
   type PlainMeasurement,
 } from '../operators/measurement.js';
+import { checkMethod, chosenCones, type MethodOptions, type QNodeMethod } from './method.js';
 import { type Readout, readoutOf } from './readout.js';
-
-const FLOAT32_AMPLITUDE_BYTES = 8;
 
 /** A circuit and a measurement, compiled. Later changes to the circuit do not reach it. */
 export class Query {
@@ -27,6 +28,8 @@ export class Query {
   /** The circuit alone, and the circuit with its read. */
   readonly unread: Routine;
   readonly routine: Routine;
+  /** What runs in place of the routine, if anything does. The routine may then be too wide for any engine. */
+  readonly cones: Cones | undefined;
   readonly outputShape: readonly number[];
   /** Copies of what it was made from. With shots, readout error is left to them; exact results have it in the readout already. */
   readonly source: {
@@ -34,6 +37,7 @@ export class Query {
     readonly measurement: PlainMeasurement | Joint;
     readonly noise?: NoiseModel;
     readonly shots?: number;
+    readonly method?: QNodeMethod;
   };
   /** The engine's gradient is needed for the columns before this one, but for those that are only checked. Coefficients follow. */
   private readonly firstCoefficient: number;
@@ -44,9 +48,8 @@ export class Query {
     ideal: Circuit,
     given: Measurement | Joint,
     /** A query that is not `simulated` only describes the work, and may be of any width. */
-    options: {
+    options: MethodOptions & {
       readonly noise?: NoiseModel;
-      readonly shots?: number;
       readonly simulated?: boolean;
       /** For the conditions, where that is not the noise's readout error. */
       readonly misreading?: Misreading;
@@ -57,14 +60,9 @@ export class Query {
     if (options.shots !== undefined) checkSampled(who, measurement);
     const noise = checkNoise(who, options.noise);
     const circuit = noise?.apply(ideal) ?? ideal;
-    const {
-      routine,
-      columns: angles,
-      checks,
-    } = lower(who, circuit, {
-      bytesPerAmplitude: options.simulated === false ? undefined : FLOAT32_AMPLITUDE_BYTES,
-      noise: options.misreading ?? noise,
-    });
+    const { routine, columns: angles, checks } = lower(who, circuit, { noise: options.misreading ?? noise });
+    const { simulated = true } = options;
+    if (simulated) checkMethod(who, routine, measurement, options);
     if (measurement.kind === 'state' && (routine.mixed || routine.qubits > circuit.qubits)) {
       throw new Error(
         `${who}: state() needs a pure state, and noise, resets, measurements or its start make this one mixed; measure densityMatrix(), probs() or expval()`,
@@ -76,6 +74,7 @@ export class Query {
       measurement,
       noise: noise && NoiseModel.fromJSON(noise.toJSON()),
       shots: options.shots,
+      method: options.method,
     };
     this.readout = readoutOf(measurement, circuit.qubits, columns, options.shots === undefined ? noise : undefined);
     this.formulas = new Formulas(who, columns, { routine, checks }, [
@@ -86,9 +85,22 @@ export class Query {
     this.arrays = this.formulas.worksheet.arrays;
     this.unread = { ...routine, inputWidth: columns.length };
     this.routine = extended(this.unread, [this.readout.read, ...(this.readout.further ?? [])]);
+    this.cones = simulated ? chosenCones(who, this.routine, options) : undefined;
     this.outputShape = measurementShape(measurement, circuit.qubits);
     this.firstCoefficient = angles.length;
     this.checkedColumns = new Set(checks.flatMap((check) => check.columns));
+  }
+
+  /** The routine with the largest state that runs. */
+  get widest(): Routine {
+    return this.cones?.shapes[0].routine ?? this.routine;
+  }
+
+  /** For its own routine, or for a tangent routine of that. */
+  conesOf(routine: Routine): Cones | undefined {
+    if (!this.cones || routine === this.routine) return this.cones;
+    const who = `${this.who}, with a qubit for each further derivative`;
+    return lightCones(who, routine, routine.qubits - this.routine.qubits);
   }
 
   /** The angles, amplitudes and channel weights that depend on the chosen arrays. */

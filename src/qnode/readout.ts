@@ -70,6 +70,10 @@ function misreadSum({ terms }: PauliSum, noise: NoiseModel): PauliSum {
       [zeroForOne - oneForZero, ''],
     ]);
   };
+  const isLopsided = (qubit: number): boolean =>
+    noise.readoutErrorOf(qubit)?.oneForZero !== noise.readoutErrorOf(qubit)?.zeroForOne;
+  const count = terms.reduce((sum, { word }) => sum + 2 ** word.qubits.filter(isLopsided).length, 0);
+  checkMemory('expval', `exact readout error, as ${plural(count, 'term')},`, SUMMAND_BYTES * count);
   return new PauliSum(
     terms.flatMap(
       ({ word, re }) =>

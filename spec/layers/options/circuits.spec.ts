@@ -119,6 +119,12 @@ for (const [name, [shape, make, runnerOf]] of Object.entries(HOLDERS)) {
 
     it('initialState', () => check({ initialState: '1' }, ({ value }) => expectClose(value, -Math.cos(1))));
 
+    it('method', () =>
+      check({ method: 'lightCone' }, ({ qnode, value, slope }) => {
+        expect(qnode.method).to.equal('lightCone');
+        expectClose([value, slope], [Math.cos(1), -Math.sin(1)]);
+      }));
+
     it('step', () =>
       check({ gradient: 'finiteDiff', step: 0.5 }, ({ slope }) => expectClose(slope, Math.cos(1.5) - Math.cos(0.5))));
 

@@ -36,7 +36,9 @@ export interface EstimatorOptions extends Float64Options {
 }
 
 /** The options of `minimize`, and a start. */
-export interface FitOptions extends Omit<VariationalOptions, keyof Float64Options>, WarmStartOptions {
+export interface FitOptions
+  extends Omit<VariationalOptions, Exclude<keyof Float64Options, 'method'> | 'simulation'>,
+    WarmStartOptions {
   /** Each iteration uses this many samples. The default method is then Adam for 300 iterations, and otherwise L-BFGS-B for 100. */
   batchSize?: number;
 }

@@ -1,14 +1,13 @@
 import type { Run } from '../../../optim/loop/checkpoint.js';
 import type { Circuit } from '../../circuit/circuit.js';
 import { createObjective } from '../../qnode/objective.js';
-import { QNODE_OPTIONS } from '../../qnode/options.js';
 import { sample } from '../../simulators/simulate.js';
 import { checkInteger, checkOptions, describe } from '../../support/checks.js';
 import { range } from '../../support/lists.js';
 import { ProgressReporter } from '../../support/progress.js';
 import { createRandom, drawSeed } from '../../support/random.js';
 import {
-  picked,
+  circuitOptions,
   runVariational,
   VARIATIONAL_OPTIONS,
   type VariationalOptions,
@@ -21,13 +20,19 @@ import { ansatzOf, bitsOf, type MarkedGraph, type Mixer, Problem, textOf } from 
 const WHO = 'qaoa';
 /** The ends of the linear ramp that training starts from, which is a coarse annealing. */
 const [LAST_GAMMA, FIRST_BETA] = [1, 0.7];
+const DEPTH = 3;
+
+type Distribution = Record<string, number>;
 
 export interface QaoaOptions extends VariationalOptions {
   /** The number of layers, 3 by default. */
   depth?: number;
   /** How often the trained circuit is measured, 1,000 by default. The best outcome is the answer. */
   samples?: number;
-  /** A problem with more variables is solved in parts of this size. The default is 20, or 10 with noise. */
+  /**
+   * A problem with more variables is solved in parts of this size. The default is 20, or 10 with noise. With
+   * `simulation: 'lightCone'` it is trained as a whole, and only sampled in parts.
+   */
   maxQubits?: number;
   /** For a problem in parts: how often new parts refine the merged answer, 2 by default. */
   sweeps?: number;
@@ -36,7 +41,7 @@ export interface QaoaOptions extends VariationalOptions {
 /** One trained circuit. Its `cost` is the Hamiltonian's expectation. */
 export interface QaoaRun extends VariationalResult {
   readonly circuit: Circuit;
-  /** The share of the samples that each bit string had, with qubit 0 on the right. */
+  /** The share of the samples that each bit string had, with qubit 0 on the right. It is empty for a circuit that was sampled in parts. */
   readonly distribution: Record<string, number>;
 }
 
@@ -49,28 +54,43 @@ export interface QaoaResult<Solution> {
   readonly distribution?: Record<string, number>;
   /** For a graph problem, what `qaoaSvg` draws. */
   readonly graph?: MarkedGraph;
-  /** One, or one for each part that was solved. */
+  /** One, or one for each part that was trained. */
   readonly runs: QaoaRun[];
   readonly circuits: number;
   readonly seconds: number;
 }
 
+function distributionOf(circuit: Circuit, { samples = 1000, noise }: QaoaOptions, seed?: number): Distribution {
+  const { counts } = sample(circuit, { shots: samples, seed, noise });
+  return Object.fromEntries(Object.entries(counts).map(([bits, count]) => [bits, count / samples]));
+}
+
 async function train(model: Ising, mixer: Mixer | undefined, options: QaoaOptions): Promise<QaoaRun> {
-  const { depth = 3, samples = 1000, seed, noise } = options;
+  const { depth = DEPTH } = options;
   const ansatz = ansatzOf(WHO, model, depth, mixer);
-  const objective = createObjective(WHO, ansatz, model.toPauliSum(), picked(options, QNODE_OPTIONS));
+  const objective = createObjective(WHO, ansatz, model.toPauliSum(), circuitOptions(WHO, options));
   const times = range(depth).map((layer) => (layer + 0.5) / depth);
   const ramp = { gamma: times.map((time) => LAST_GAMMA * time), beta: times.map((time) => FIRST_BETA * (1 - time)) };
   const { start = ramp } = options;
   const run = await runVariational(WHO, objective, { ...options, start }, 1e-5 * Math.min(1, model.typicalField()));
-  const circuit = objective.circuitWith(run.axes).bind(run.values);
-  const { counts } = sample(circuit, { shots: samples, seed: seed ?? (run.checkpoint as Partial<Run>).stream, noise });
-  const distribution = Object.fromEntries(Object.entries(counts).map(([bits, count]) => [bits, count / samples]));
-  return { ...run, circuits: run.circuits + 1, circuit, distribution };
+  return { ...run, circuit: objective.circuitWith(run.axes).bind(run.values), distribution: {} };
+}
+
+function seedOf({ checkpoint }: QaoaRun, { seed }: QaoaOptions): number | undefined {
+  return seed ?? (checkpoint as Partial<Run>).stream;
+}
+
+async function trainAndSample(model: Ising, mixer: Mixer | undefined, options: QaoaOptions): Promise<QaoaRun> {
+  const run = await train(model, mixer, options);
+  return {
+    ...run,
+    circuits: run.circuits + 1,
+    distribution: distributionOf(run.circuit, options, seedOf(run, options)),
+  };
 }
 
 /** Of equally good outcomes, the most frequent. */
-function bestOf({ distribution }: QaoaRun, repair: (bits: Bits) => Bits, energyOf: (bits: Bits) => number): Bits {
+function bestOf(distribution: Distribution, repair: (bits: Bits) => Bits, energyOf: (bits: Bits) => number): Bits {
   return Object.entries(distribution)
     .sort(([, a], [, b]) => b - a)
     .map(([text]) => repair(bitsOf(text)))
@@ -78,23 +98,50 @@ function bestOf({ distribution }: QaoaRun, repair: (bits: Bits) => Bits, energyO
     .reduce((best, next) => (next.energy < best.energy ? next : best)).bits;
 }
 
-async function inParts(model: Ising, size: number, options: QaoaOptions, runs: QaoaRun[]): Promise<Bits> {
+/** `draw` samples a part, from a seed of its own. */
+async function inParts(
+  model: Ising,
+  size: number,
+  options: QaoaOptions,
+  draw: (part: Ising, seed: number) => Promise<Distribution>,
+): Promise<Bits> {
   const { sweeps = 2 } = options;
-  if (options.resume !== undefined)
-    throw new TypeError(`${WHO}: a problem in parts has a run for each, and cannot resume from one`);
   const reporter = new ProgressReporter('QAOA parts', runsNeeded(model.size, size, sweeps), options);
   const random = createRandom(WHO, options.seed);
+  let done = 0;
   async function solve(part: Ising): Promise<Bits> {
-    const quiet = { ...options, progressBar: false, onProgress: undefined, seed: drawSeed(random) };
-    const run = await train(part, undefined, quiet);
-    await reporter.update(runs.push(run));
+    const distribution = await draw(part, drawSeed(random));
+    await reporter.update(++done);
     return bestOf(
-      run,
+      distribution,
       (bits) => bits,
       (bits) => part.energy(bits),
     );
   }
   return solveInParts(model, { size, sweeps, random, solve }).finally(() => reporter.finish());
+}
+
+function trainedInParts(model: Ising, size: number, options: QaoaOptions, runs: QaoaRun[]): Promise<Bits> {
+  if (options.resume !== undefined)
+    throw new TypeError(`${WHO}: a problem in parts has a run for each, and cannot resume from one`);
+  return inParts(model, size, options, async (part, seed) => {
+    const run = await trainAndSample(part, undefined, { ...options, progressBar: false, onProgress: undefined, seed });
+    runs.push(run);
+    return run.distribution;
+  });
+}
+
+/** Each circuit is scaled by its model's typical field, so the angles of the whole suit its parts. */
+async function trainedAsWhole(model: Ising, size: number, options: QaoaOptions, runs: QaoaRun[]): Promise<Bits> {
+  const run = await train(model, undefined, options);
+  let { circuits } = run;
+  const sampling = { ...options, onProgress: undefined, seed: seedOf(run, options) };
+  const bits = await inParts(model, size, sampling, async (part, seed) => {
+    circuits++;
+    return distributionOf(ansatzOf(WHO, part, options.depth ?? DEPTH).bind(run.values), options, seed);
+  });
+  runs.push({ ...run, circuits });
+  return bits;
 }
 
 /**
@@ -115,14 +162,15 @@ export async function qaoa<Solution>(
   checkInteger(WHO, 'samples', options.samples ?? 1, { min: 1 });
   const [began, { model, constrained, mark }, runs] = [performance.now(), problem.encoding, [] as QaoaRun[]];
   const isWhole = problem.qubits <= size;
-  if (isWhole) runs.push(await train(constrained?.model ?? model, constrained?.mixer, options));
+  if (isWhole) runs.push(await trainAndSample(constrained?.model ?? model, constrained?.mixer, options));
+  const solveLarge = options.simulation === 'lightCone' ? trainedAsWhole : trainedInParts;
   const found = isWhole
     ? bestOf(
-        runs[0],
+        runs[0].distribution,
         (own) => problem.repaired(own),
         (own) => problem.energy(own),
       )
-    : problem.repaired(await inParts(model, size, options, runs));
+    : problem.repaired(await solveLarge(model, size, options, runs));
   return {
     ...problem.decode(textOf(found)),
     bits: textOf(found),

@@ -1,0 +1,55 @@
+/** The one choice among the ways to simulate a query. */
+import { cheaperCones, fits, lightCones, tooWide } from '../engines/cones/choice.js';
+import type { Cones } from '../engines/cones/shapes.js';
+import { SharedLink } from '../engines/gpu/device/shared-link.js';
+import type { Routine } from '../engines/routine.js';
+import type { Joint, PlainMeasurement } from '../operators/measurement.js';
+import { checkChoice } from '../support/checks.js';
+
+export const METHODS = ['auto', 'stateVector', 'lightCone'] as const;
+export type QNodeMethod = (typeof METHODS)[number];
+
+export interface MethodOptions {
+  readonly method?: QNodeMethod;
+  readonly shots?: number;
+  readonly engine?: string;
+  readonly gradient?: string;
+}
+
+/** What keeps a query from running as light cones, if anything does. */
+function obstacleOf(measurement: PlainMeasurement | Joint, { shots }: MethodOptions): string | undefined {
+  if (shots !== undefined) return 'shots, which are drawn from the whole state';
+  return measurement.kind === 'state' ? 'state(), which depends on every gate' : undefined;
+}
+
+/** Refuses what no readout can make possible. It comes first, because a readout may be as large as the state. */
+export function checkMethod(
+  who: string,
+  circuit: Routine,
+  measurement: PlainMeasurement | Joint,
+  options: MethodOptions,
+): void {
+  const method = checkChoice(who, 'method', options.method ?? 'auto', METHODS);
+  const obstacle = obstacleOf(measurement, options);
+  if (obstacle && method === 'lightCone') throw new Error(`${who}: method 'lightCone' cannot be used with ${obstacle}`);
+  if (fits(circuit)) return;
+  if (obstacle) throw tooWide(who, circuit, `light cones cannot be used with ${obstacle}`);
+  if (method === 'stateVector')
+    throw tooWide(who, circuit, "it is held whole for a metric, and by method 'stateVector' unlike 'lightCone'");
+  const parts = measurement.kind === 'joint' ? measurement.parts : [measurement];
+  if (parts.some((part) => 'qubits' in part && part.qubits === undefined))
+    throw tooWide(who, circuit, 'a measurement of all qubits has them all in its light cone');
+}
+
+/** The light cones to run in place of the routine, if any. */
+export function chosenCones(who: string, routine: Routine, options: MethodOptions): Cones | undefined {
+  const { method = 'auto', engine = 'auto', shots, gradient } = options;
+  if (method === 'stateVector' || shots !== undefined) return undefined;
+  if (method === 'lightCone' || !fits(routine)) return lightCones(who, routine);
+  // A channel's weights move a result even from outside its cone. They cancel in a gradient, but not in a random estimate of one.
+  if (gradient === 'spsa' && routine.instructions.some((step) => step.kind === 'channel' && step.terms.length > 0))
+    return undefined;
+  const onDevice =
+    engine === 'auto' ? gradient === 'backprop' || SharedLink.current() : ['tensor', 'gpu'].includes(engine);
+  return cheaperCones(routine, Boolean(onDevice));
+}
