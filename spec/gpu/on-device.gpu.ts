@@ -61,6 +61,21 @@ describe("the gpu engine on tfjs's device", () => {
     expect([...(await impossible.data())].map(Number.isNaN)).to.deep.equal([true, true, false, false]);
   });
 
+  it('runs 40 qubits as light cones, with noise and to second order', async () => {
+    const [x, w] = [input('x', [40]), weight('w', [40])];
+    const circuit = new Circuit(41).each('ry', { angles: x, qubits: range(40) });
+    for (const qubit of range(39)) circuit.rzz(w.at(qubit), qubit, qubit + 1);
+    const words = expval(range(41).map((qubit) => `${qubit < 40 ? 'X' : 'Z'}${qubit}`));
+    const values = { x: [range(40).map(sin), range(40).map(cos)], w: range(40).map(cos) };
+    const upstream = range(82).map((at) => fround(cos(at)));
+    const noise = new NoiseModel().after(new Circuit(1).depolarizing(0.02, 0));
+    for (const f of [qnode(circuit, words), qnode(circuit, words, { noise })])
+      await expectCpuResults(() => differentiateAsync(f, values, upstream));
+    const f = qnode(circuit, words);
+    const slopes = (given) => tf.grad((own) => f({ x: given.x, w: own }).square().sum())(given.w);
+    await expectCpuResults(() => differentiateAsync(slopes, values));
+  });
+
   const KINDS = {
     pure: randomCases({ qubits: 4, gates: 12, rows: 3 }),
     noisy: randomNoisyCases({ qubits: 3, gates: 6, rows: 2 }),

@@ -155,6 +155,18 @@ describe('a light cone', () => {
     expect(widestOf(ringQaoa(60), expval('Z7 Z8'), { noise })).to.include({ qubits: 4, mixed: true });
   });
 
+  it('keeps the derivatives of a diagonal between CNOTs', async () => {
+    const [x, w, circuit] = [input('x', [1]), weight('w', [2]), new Circuit(6).each('ry', { angles: 1 })];
+    for (const qubit of range(5))
+      circuit
+        .cx(qubit, qubit + 1)
+        .p(w.at(qubit % 2).mul(x.at(0)), qubit + 1)
+        .cx(qubit, qubit + 1);
+    const given = { circuit, measurement: expval('X3'), x: [[0.8]], w: [0.5, 1.25] };
+    expect(widestOf(circuit, given.measurement).qubits).to.equal(3);
+    for (const order of [1, 2, 3]) await expectOracleDerivative(given, order, { method });
+  });
+
   it('shares its routine with those of the same shape', () => {
     const shapesAt = (qubits) => new Query('test', ringQaoa(qubits), expval(meanEdge(qubits))).cones.shapes.length;
     expect(shapesAt(600)).to.equal(shapesAt(60));
