@@ -1,13 +1,14 @@
-/** How light cones scale with the width: compiling, a gradient of an Ising energy, and the memory that the qnode holds. */
+/** How light cones scale with the width: compiling, a gradient of an Ising energy, and the memory that the qnode holds. Times are CPU time, on one thread. */
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import * as tf from '@tensorflow/tfjs';
 import { Circuit, expval, hardwareEfficient, NoiseModel, type QNodeOptions, qnode, setup, weight } from 'ketflow';
 import { isingModel } from 'ketflow/algorithms';
-import { chosenCases, figure, requireAgreement, table, time, verdict } from './support/measure.js';
+import { chosenCases, figure, median, requireAgreement, table, verdict } from './support/measure.js';
 import { range } from './support/workload.js';
 
 const WIDTHS = [100, 1000, 10_000];
+const [ROUNDS, REPEATED_QUBITS] = [5, 10_000];
 /** Ten times the qubits may cost this many times as much. Caches and garbage collection take the rest. */
 const MOST_GROWTH = 20;
 
@@ -37,7 +38,7 @@ const CASES: Record<string, [build: (qubits: number) => Circuit, options: QNodeO
 };
 
 function gradientOf(circuit: Circuit, options: QNodeOptions): () => ArrayLike<number> {
-  const f = qnode(circuit, expval(isingModel({ qubits: circuit.qubits })), options);
+  const f = qnode(circuit, expval(isingModel({ qubits: circuit.qubits })), { ...options, threads: 1 });
   const [{ shape, size }] = f.weights;
   const w = tf.tensor(Float32Array.from(range(size), Math.sin), [...shape]);
   return () =>
@@ -49,17 +50,32 @@ function gradientOf(circuit: Circuit, options: QNodeOptions): () => ArrayLike<nu
 }
 
 function heldMegabytes(): number {
+  // Buffers are freed in the background, and the second collection waits for that.
+  collect();
   collect();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return (heapUsed + arrayBuffers) / 1e6;
 }
 
-async function costsOf(circuit: Circuit, options: QNodeOptions): Promise<number[]> {
-  const [before, start] = [heldMegabytes(), performance.now()];
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+function costsOf(circuit: Circuit, options: QNodeOptions): number[] {
+  // An engine holds on to its latest job, so a tiny one takes that place first.
+  gradientOf(bricks(2, 1), {})();
+  const [before, start] = [heldMegabytes(), cpuMs()];
   const gradient = gradientOf(circuit, options);
   gradient();
-  const [first, held] = [performance.now() - start, heldMegabytes() - before];
-  return [first, await time(gradient), held];
+  const [first, held] = [cpuMs() - start, heldMegabytes() - before];
+  const repeats = Math.ceil(REPEATED_QUBITS / circuit.qubits);
+  const later = range(ROUNDS).map(() => {
+    const began = cpuMs();
+    for (const _ of range(repeats)) gradient();
+    return (cpuMs() - began) / repeats;
+  });
+  return [first, median(later), held];
 }
 
 await setup();
@@ -71,7 +87,7 @@ for (const [title, [build, options]] of chosenCases(CASES)) {
   requireAgreement(title, cut, whole);
   let narrower: number[] = [];
   for (const qubits of WIDTHS) {
-    const costs = await costsOf(build(qubits), options);
+    const costs = costsOf(build(qubits), options);
     // A megabyte is within the noise of a heap's size.
     const isLinear = narrower.every((cost, at) => costs[at] <= MOST_GROWTH * Math.max(1, cost));
     row(title, String(qubits), ...costs.map(figure), narrower.length > 0 ? verdict(isLinear) : '');

@@ -67,7 +67,7 @@ describe('channels', () => {
     expect(() => qnode(new Circuit(1).bitFlip(p, 0), expval('Z0'))({ p: -0.1 })).to.throw(
       'in bitFlip(p), a probability must be from 0 to 1',
     );
-    expect(() => qnode(new Circuit(16).bitFlip(0.1, 0), expval('Z0'))).to.throw(
+    expect(() => qnode(new Circuit(16).bitFlip(0.1, 0), expval('Z'.repeat(16)))).to.throw(
       /density matrix of 16 qubits needs \d+ bytes/,
     );
     expect(() => qnode(new Circuit(1).bitFlip(0.1, 0), state())).to.throw('state() needs a pure state');

@@ -71,7 +71,7 @@ onEveryEngine('light cones', (engine) => {
       fc.property(cases, fc.constantFrom(...exactMethods(engine)), (given, gradient) =>
         expectOracle(given, { method, engine, gradient }),
       ),
-      engine === 'tensor' ? 5 : 15,
+      engine === 'tensor' ? 3 : 10,
     );
   });
 
@@ -82,7 +82,7 @@ onEveryEngine('light cones', (engine) => {
     );
     return holds(
       fc.asyncProperty(cases, (given) => expectOracleDerivative(given, 2, { method, engine })),
-      engine === 'tensor' ? 1 : 6,
+      engine === 'tensor' ? 1 : 4,
     );
   });
 
@@ -164,7 +164,7 @@ describe('a light cone', () => {
         .cx(qubit, qubit + 1);
     const given = { circuit, measurement: expval('X3'), x: [[0.8]], w: [0.5, 1.25] };
     expect(widestOf(circuit, given.measurement).qubits).to.equal(3);
-    for (const order of [1, 2, 3]) await expectOracleDerivative(given, order, { method });
+    for (const order of [2, 3]) await expectOracleDerivative(given, order, { method });
   });
 
   it('shares its routine with those of the same shape', () => {

@@ -35,6 +35,7 @@ const SEQUENCE_CHANGES = [
 ];
 const OF_QNODES = [
   'engine',
+  'method',
   'threads',
   'gradient',
   'step',
