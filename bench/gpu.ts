@@ -21,7 +21,7 @@ const counts = { dispatches: 0, bytes: 0 };
 /** What a stage reads and writes of the kets and bras. Any other command moves only small tables here. */
 function stateBytes(command: Command): number {
   if (command.kind !== 'dispatch' || !command.shader.name.includes('stage')) return 0;
-  const names = stageShader('forward', true, 10).numbers;
+  const names = stageShader('forward', 'turns', 10).numbers;
   const of = (name: (typeof names)[number]): number => command.numbers[names.indexOf(name)];
   const live = of('tiles') * 2 ** of('rank');
   const read = Math.min(live, of('ketValid')) + Math.min(live, of('braValid'));

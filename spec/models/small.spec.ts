@@ -1,10 +1,11 @@
 /** Small tensors take loops of our own in a step. tfjs's loop, with tfjs's layers, says what they must give. */
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'chai';
-import { angleEmbedding, input, stronglyEntangling } from 'ketflow';
+import { angleEmbedding, input, setup, stronglyEntangling } from 'ketflow';
 import { dense, losses, model, modelInput, quantum, sequential } from 'ketflow/layers';
 import { adam } from 'ketflow/optim';
 import { expectClose, expectNoLeak, FLOAT32, numbers } from '../support/assertions.js';
+import { BACKENDS, useSpecBackend } from '../support/backends.js';
 import { column, compiled, line, weightsOf } from './support.js';
 
 const waves = (shape, scale = 1) =>
@@ -53,10 +54,10 @@ async function expectAsTfjs(what, ...args) {
   expectClose(ours, stock, FLOAT32, what);
 }
 
-for (const backend of ['wasm', 'cpu']) {
+for (const backend of BACKENDS) {
   describe(`a small model on ${backend}`, () => {
-    before(() => tf.setBackend(backend));
-    after(() => tf.setBackend('wasm'));
+    before(() => setup({ backend }));
+    after(useSpecBackend);
 
     it('trains as in tfjs with any activation, with or without a bias, on samples or sequences', async () => {
       for (const activation of ['linear', 'tanh', 'sigmoid', 'relu', 'softmax', 'elu', 'swish']) {

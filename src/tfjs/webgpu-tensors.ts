@@ -44,10 +44,10 @@ export class WebGpuTensors {
     this.backend.submitQueue();
   }
 
-  /** Lets `check` reject a read of any tensor on this device. */
-  checkReads(check: () => Promise<void>): void {
+  /** Every read of a tensor on this device passes through `watch`, which may reject it. */
+  watchReads(watch: <Values>(read: Promise<Values>) => Promise<Values>): void {
     const { backend } = this;
     const { read } = backend;
-    backend.read = (dataId) => read.call(backend, dataId).finally(check);
+    backend.read = (dataId) => watch(read.call(backend, dataId));
   }
 }

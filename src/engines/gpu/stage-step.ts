@@ -3,7 +3,7 @@ import type { Span } from '../plan/span.js';
 import { MOST_GROUPS } from './device/gpu.js';
 import { type EncodedStage, isSymbolic } from './encode.js';
 import { isPlainTurn } from './rounds.js';
-import type { Direction } from './shaders/operations.js';
+import type { Direction, Repertoire } from './shaders/operations.js';
 import { REGISTER_BITS, SEGMENT_BITS, stageShader } from './shaders/stage.js';
 import type { Flight, GpuStep, Layout, Results, Return } from './step.js';
 import { addParts, type GpuTable, tableFrom } from './tables.js';
@@ -33,12 +33,18 @@ interface Stores {
   readonly storesBra: boolean;
 }
 
+function repertoireOf(passes: readonly Pass[]): Repertoire {
+  const others = passes.filter((pass) => pass.kind !== 'start' && !isPlainTurn(pass));
+  if (others.length === 0) return 'turns';
+  return others.every(({ kind }) => kind === 'expectation') ? 'turns and reads' : 'all';
+}
+
 export class StageStep implements GpuStep {
   readonly needs: GpuStep['needs'];
   readonly differentiated: boolean;
   readonly scratch: number;
   private readonly changesState: boolean;
-  private readonly turnsOnly: boolean;
+  private readonly repertoire: Repertoire;
   private readonly tiles: number;
   /** The partial sums that one workgroup has for each sum of a sample. */
   private readonly segments: number;
@@ -53,7 +59,7 @@ export class StageStep implements GpuStep {
     this.needs = encoded.replays ? 'before' : 'after';
     this.differentiated = passes.some((pass) => anglesOf(pass).some(isSymbolic));
     this.changesState = bitsBefore !== liveBits || !passes.every(isRead);
-    this.turnsOnly = passes.every((pass) => pass.kind === 'start' || isPlainTurn(pass));
+    this.repertoire = repertoireOf(passes);
     this.tiles = 2 ** (Math.min(liveBits, layout.pieceBits) - tile.rank);
     this.segments = 2 ** Math.max(0, tile.rank - REGISTER_BITS - SEGMENT_BITS);
     this.scratch = this.segments * Math.max(encoded.forward.sumWidth, encoded.backward.sumWidth);
@@ -109,7 +115,7 @@ export class StageStep implements GpuStep {
       };
       for (const [piece, kets] of flight.kets.entries()) {
         gpu.dispatch(
-          stageShader(direction, this.turnsOnly, tileBits),
+          stageShader(direction, this.repertoire, tileBits),
           { ...buffers, kets, bras: flight.bras?.[piece] ?? kets, upstream: upstream?.buffer ?? factors },
           {
             ...numbers,

@@ -34,6 +34,8 @@ const square = (a: tf.Tensor): tf.Tensor => call('mul', a, a);
 const reciprocal = (a: tf.Tensor): tf.Tensor => call('div', tf.onesLike(a), a);
 const arcsinSlope = (a: tf.Tensor): tf.Tensor => reciprocal(call('sqrt', call('mul', tf.sub(1, a), tf.add(1, a))));
 const sigmoidSlope = (a: tf.Tensor): tf.Tensor => call('mul', call('sigmoid', a), call('sigmoid', tf.neg(a)));
+/** TensorFlow's own sigmoid rounds small results to 0. */
+const logistic: Formula = (a) => tf.div(1, tf.add(1, tf.exp(tf.neg(a))));
 const peak: Formula = (a, b) => tf.maximum(tf.abs(a), tf.abs(b));
 
 /** a / (a² + b²), with no square that could leave the range of float32. */
@@ -62,7 +64,7 @@ const RULES: Readonly<Record<FunctionName, readonly [value: Formula, ...slopes: 
   log: [tf.log, reciprocal],
   sqrt: [tf.sqrt, (a) => tf.mul(0.5, reciprocal(call('sqrt', a)))],
   tanh: [tf.tanh, (a) => tf.mul(4, sigmoidSlope(tf.mul(2, a)))],
-  sigmoid: [tf.sigmoid, sigmoidSlope],
+  sigmoid: [logistic, sigmoidSlope],
   abs: [tf.abs, (a) => tf.sub(call('below', tf.zerosLike(a), a), call('below', a, tf.zerosLike(a)))],
   chain: (a, b) => chained(a, b, true),
   held: [tf.clone],

@@ -1,5 +1,6 @@
 import { causeText } from '../../../support/optional-package.js';
 import type { Command, ShaderSource } from './commands.js';
+import { napping } from './napping.js';
 
 /** WebGPU's flags. Node has their names only once its WebGPU package is loaded. */
 const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [1, 4, 8, 64, 128];
@@ -70,7 +71,7 @@ export class Executor {
     });
     try {
       await this.settle();
-      await staging.mapAsync(MAP_READ).catch((error) => {
+      await napping(staging.mapAsync(MAP_READ)).catch((error) => {
         throw new Error(this.loss ?? `the GPU's result could not be read (${causeText(error)})`);
       });
       return staging.getMappedRange().slice(0);

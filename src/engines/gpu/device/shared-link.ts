@@ -5,6 +5,7 @@ import { floatWord, itemShader } from '../shaders/shader.js';
 import { type Command, type DeviceFacts, factsOf, type Link } from './commands.js';
 import { Executor } from './executor.js';
 import { Gpu, MOST_GROUPS } from './gpu.js';
+import { napping } from './napping.js';
 import type { GpuBuffer } from './pool.js';
 
 const FILL = itemShader({
@@ -34,12 +35,12 @@ export class SharedLink implements Link {
     this.executor = new Executor(tensors.device);
     this.gpu = new Gpu(this);
     // A call has returned long before the device refuses it, so the next read is where a failure can be thrown.
-    tensors.checkReads(() =>
+    const check = (): Promise<void> =>
       this.executor.settle().catch((error) => {
         this.gpu.release();
         throw new Error(`ketflow: ${error.message}`);
-      }),
-    );
+      });
+    tensors.watchReads((read) => napping(read).finally(check));
   }
 
   /** For the current backend, if that is webgpu. */

@@ -26,6 +26,9 @@ export const TURN_FIELDS = { signedX: 4, undo: 5, overlaps: 6, flip: 9, pattern:
 /** Forward has only a ket. Backward undoes gates on a ket and a bra. A replay also saves the ket before each channel. */
 export type Direction = 'forward' | 'backward' | 'replay';
 
+/** What a stage has: plain turns alone, expectations too, or anything. */
+export type Repertoire = 'turns' | 'turns and reads' | 'all';
+
 const EIGHTS = /* wgsl */ `
   alias Reals = mat2x4f;
   struct Eight { re: Reals, im: Reals }
@@ -94,8 +97,9 @@ const DESCRIPTIONS = /* wgsl */ `
   }`;
 
 /** The operations, for a shader that has the tile, `emit` and the thread's own variables. */
-export function operations(direction: Direction): string {
+export function operations(direction: Direction, repertoire: Repertoire): string {
   const withBra = (text: string): string => (direction === 'forward' ? '' : text);
+  const withAll = (text: string): string => (repertoire === 'all' ? text : '');
   const withSnapshots = (text: string): string => (direction === 'replay' ? text : '');
   const field = (name: keyof typeof TURN_FIELDS, bits: number): string =>
     `((head >> ${TURN_FIELDS[name]}u) & ${2 ** bits - 1}u)`;
@@ -214,12 +218,11 @@ export function operations(direction: Direction): string {
 
     fn operate(kind: u32) {
       switch (kind) {
-        case OP_CONTROLLED_TURN: { controlledTurn(); }
-        case OP_PHASES: { phases(); }
-        case OP_MEASURE: { measure(); }
+        ${withAll('case OP_CONTROLLED_TURN: { controlledTurn(); } case OP_PHASES: { phases(); } case OP_MATRIX: { matrix(); }')}
+        ${repertoire === 'all' || direction === 'forward' ? 'case OP_MEASURE: { measure(); }' : ''}
         ${withBra('case OP_SEED: { seed(); }')}
         ${withSnapshots('case OP_SAVE: { snapshots[next()] = ket; } case OP_RESTORE: { ket = snapshots[next()]; }')}
-        case OP_MATRIX, default: { matrix(); }
+        default: {}
       }
     }`;
 }

@@ -4,7 +4,7 @@
  * which takes one barrier.
  */
 import { range } from '../../../support/lists.js';
-import { type Direction, eightOf, operations, TURN_FIELDS } from './operations.js';
+import { type Direction, eightOf, operations, type Repertoire, TURN_FIELDS } from './operations.js';
 import { groupShader, type Shader } from './shader.js';
 
 export const REGISTER_BITS = 3;
@@ -49,7 +49,7 @@ const NUMBERS = [
 type Buffers = 'code' | 'entries' | 'factors' | 'upstream' | 'kets' | 'bras' | 'partials';
 export type StageShader = Shader<Buffers, (typeof NUMBERS)[number]>;
 
-function body(direction: Direction, turnsOnly: boolean, tileBits: number): string {
+function body(direction: Direction, repertoire: Repertoire, tileBits: number): string {
   const addUp = /* wgsl */ `
     addUp(thread, SUM_HALF - half, firstSum, sums, firstRow, group.x, groups.x, number != group.x);
     firstSum += sums;
@@ -109,7 +109,7 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
     var<private> cursor: u32;
     var<private> emitAt: u32;
 
-    ${operations(direction)}
+    ${operations(direction, repertoire)}
 
     fn swizzled(at: u32) -> u32 { return at ^ ((at >> 4u) & 15u); }
 
@@ -213,12 +213,12 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
             continuing { break if sums != 0u || isOther(head); }
           }
           // Forward, few rounds have sums.
-          ${direction === 'forward' && !turnsOnly ? addUp : ''}
+          ${direction === 'forward' && repertoire !== 'turns' ? addUp : ''}
           if (head == OP_END) { break; }
           if (isOther(head)) {
             // It has its length above its kind.
             cursor = at + 1u;
-            ${turnsOnly ? '' : 'operate(head & 15u);'}
+            ${repertoire === 'turns' ? '' : 'operate(head & 15u);'}
             at += head >> 4u;
             head = code[at];
           }
@@ -234,11 +234,11 @@ function body(direction: Direction, turnsOnly: boolean, tileBits: number): strin
 const made = new Map<string, StageShader>();
 
 /**
- * A device has five at most, whatever the circuits. One for `turnsOnly` needs fewer registers, and forward no memory for sums.
+ * A device has seven at most, whatever the circuits. A small repertoire needs fewer registers, and forward turns no memory for sums.
  * The forward ones take no `upstream` and no `bras`.
  */
-export function stageShader(direction: Direction, turnsOnly: boolean, tileBits: number): StageShader {
-  const name = `${direction} stage of ${tileBits} bits${turnsOnly ? ', turns only' : ''}`;
+export function stageShader(direction: Direction, repertoire: Repertoire, tileBits: number): StageShader {
+  const name = `${direction} stage of ${tileBits} bits, for ${repertoire}`;
   let shader = made.get(name);
   if (!shader) {
     const backward = direction !== 'forward';
@@ -247,7 +247,7 @@ export function stageShader(direction: Direction, turnsOnly: boolean, tileBits: 
       reads: { code: 'u32', entries: 'vec2f', factors: 'vec4f', ...(backward && { upstream: 'f32' }) } as never,
       writes: { kets: 'vec2f', partials: 'f32', ...(backward && { bras: 'vec2f' }) } as never,
       numbers: NUMBERS,
-      body: body(direction, turnsOnly, tileBits),
+      body: body(direction, repertoire, tileBits),
     });
     made.set(name, shader);
   }
