@@ -12,7 +12,8 @@ import { type Compiled, checkpointCount, Job } from './job.js';
 const TILE_BYTES = 2 ** 17;
 /** Larger tiles are taken only where that leaves enough of them for the threads. */
 const LEAST_OUTER_BITS = 5;
-const RUN_BYTES = 2 ** 10;
+/** Runs of eight rows: longer ones come from memory no faster, and leave a tile fewer qubits. */
+const RUN_BITS = 3;
 
 export const REAL_BYTES: Readonly<Record<Precision, number>> = { float32: 4, float64: 8 };
 
@@ -33,11 +34,10 @@ export function geometryFor(
 ): Geometry {
   const lanes = build.vectorBytes / REAL_BYTES[precision];
   const tileBits = Math.log2(TILE_BYTES / (2 * build.vectorBytes));
-  const runBits = Math.log2(RUN_BYTES / (2 * build.vectorBytes));
   const wanted = geometry?.laneBits ?? Math.max(0, Math.floor(Math.log2(lanes / rows)), qubits - tileBits);
   return {
     tileBits: tileBits + Number(!differentiated && qubits - Math.log2(lanes) >= tileBits + LEAST_OUTER_BITS),
-    runBits,
+    runBits: RUN_BITS,
     ...geometry,
     laneBits: Math.min(wanted, Math.log2(lanes), qubits),
   };
