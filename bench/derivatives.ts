@@ -31,6 +31,7 @@ const CASES = {
   '4 layers': layered(QUBITS, 4, 1),
   '40 layers': layered(QUBITS, 40, 1),
   '4 layers, batch 16': layered(QUBITS, 4, 16),
+  '10 layers, squared loss': layered(QUBITS, 10, 1),
   '8 layers with RZZ': withPairRotations('rzz'),
   '8 layers with CRX': withPairRotations('crx'),
 };
@@ -42,7 +43,8 @@ for (const [title, work] of chosenCases(CASES)) {
   const [direction, upstream] = [tf.sin(w.mul(7)), tf.tensor(Float32Array.from(work.upstream))];
   for (const engine of engines) {
     const f = qnode(circuitOf(work), measurementOf(work), { engine });
-    const gradient = tf.grad((own) => f({ x, w: own }).mul(upstream).sum());
+    const loss = (y: tf.Tensor): tf.Tensor => (title.includes('squared') ? y.sub(upstream).square() : y.mul(upstream));
+    const gradient = tf.grad((own) => loss(f({ x, w: own })).sum());
     const product = tf.grad((own) => gradient(own).mul(direction).sum());
     const numbersOf = (compute: () => tf.Tensor) => (): ArrayLike<number> => tf.tidy(() => compute().dataSync());
     const [once, twice] = [numbersOf(() => gradient(w)), numbersOf(() => product(w))];
