@@ -9,7 +9,7 @@ const REPORT = `
   import { Circuit, expval, qnode, setup } from 'ketflow';
   const chosen = await setup();
   const circuit = new Circuit(18).each('h').each('rz', { angles: 0.3 }).cx(0, 17).each('rx', { angles: 1 });
-  const [mean] = qnode(circuit, expval('X5'), { threads: 3 })().dataSync();
+  const [mean] = qnode(circuit, expval('X5'), { threads: 3, method: 'stateVector' })().dataSync();
   let refusal;
   try { qnode(circuit, expval('Z0'), { engine: 'native' }); } catch (error) { refusal = error.message; }
   console.log(JSON.stringify({ ...chosen, mean, refusal }));

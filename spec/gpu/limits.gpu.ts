@@ -103,6 +103,8 @@ describe("the gpu engine's limits", () => {
       for (const _ of range(50)) expect(await differentiateAsync(f, values)).to.deep.equal(first);
     });
     expect(alive.size).to.equal(0);
+    // There is one shader for all circuits with more than plain turns.
+    await step(circuit.copy().cry(0.5, 1, 0));
     const refuse = () => () => expect.fail('a new circuit compiled a shader');
     await withMethod(GPUDevice.prototype, 'createShaderModule', refuse, () =>
       step(circuit.copy().crx(0.3, 0, 2).swap(1, 3).rzz(1, 0, 1)),
@@ -143,7 +145,7 @@ describe("the gpu engine's limits", () => {
       import { Circuit, expval, qnode, setMemoryLimit, setup } from 'ketflow';
       import { gpuBeside } from '#internal/src/engines/gpu/beside.js';
       await setup({ backend: 'cpu', gpu: true });
-      const run = (qubits) => qnode(new Circuit(qubits).x(0), expval('Z0'), { engine: 'gpu' })().dataSync()[0];
+      const run = (qubits) => qnode(new Circuit(qubits).x(0), expval('Z0'), { engine: 'gpu', method: 'stateVector' })().dataSync()[0];
       const { facts } = gpuBeside('spec');
       const qubits = Math.min(30, Math.ceil(Math.log2(facts.bufferBytes / 8)) + 1);
       Object.assign(facts, { bufferBytes: 2 ** 40 });

@@ -49,7 +49,7 @@ describe('a GPU beside the backend', () => {
   it('is taken only on request if it is software', function () {
     if (!gpuBeside('spec').facts.software) this.skip();
     expect(chosen.engineReason).to.contain("a GPU in software, so it runs only what asks for engine: 'gpu'");
-    expect(qnode(new Circuit(24).h(0), expval('Z0')).engine)
+    expect(qnode(new Circuit(24).h(0), expval('Z0'), { method: 'stateVector' }).engine)
       .to.equal(chosen.engine)
       .and.not.equal('gpu');
   });
