@@ -21,12 +21,14 @@ import type { Settings } from './options.js';
 import type { Query } from './query.js';
 import { callOf } from './table-function.js';
 
+/** The query's own form has its columns' worksheet already. */
 function worksheetsOf(
-  who: string,
+  { who, arrays: own }: Query,
   { arrays, routine, columns, readings, outputs }: Form,
-): { before: Worksheet; after: Worksheet } {
+): { before?: Worksheet; after: Worksheet } {
   return {
-    before: new Worksheet(who, columns, arrays, { angles: angleColumns(routine), caveats: [] }),
+    before:
+      arrays === own ? undefined : new Worksheet(who, columns, arrays, { angles: angleColumns(routine), caveats: [] }),
     after: new Worksheet(who, outputs, [...arrays, readings]),
   };
 }
@@ -58,15 +60,14 @@ function circuitRows(trace: Trace, form: Form): { inputs: Rows; gathered(gradien
 }
 
 function formOnNumbers(query: Query, form: Form, method: Method): FormRunner {
-  const { before, after } = worksheetsOf(query.who, form);
+  const { before, after } = worksheetsOf(query, form);
   const { routine, circuits } = form;
-  const isQuery = form.arrays === query.arrays;
   return (arrays, rows) => {
     const values = arrays.map(
       (array): BatchValue => ({ data: new Float64Array(valuesOf(array)), shared: array.shape[0] === 1 }),
     );
     const mostShared = circuits.length > 1 ? 0 : (routine.load?.column ?? Infinity);
-    const trace = isQuery ? query.formulas.trace(values, rows) : new Trace(before, values, rows, mostShared);
+    const trace = before ? new Trace(before, values, rows, mostShared) : query.formulas.trace(values, rows);
     const { inputs, gathered } = circuitRows(trace, form);
     const readings = method.evaluator.run(inputs, !method.stencil).slice();
     const results = new Trace(after, [...values, { data: readings, shared: false }], rows, 0);
@@ -109,11 +110,10 @@ function formOnNumbers(query: Query, form: Form, method: Method): FormRunner {
 /** Nothing stays on the device between a result and its gradients, so they run the circuits again. */
 function formOnGpu(query: Query, form: Form, settings: Settings, link: SharedLink): FormRunner {
   const { routine, circuits } = form;
-  const worksheets = worksheetsOf(query.who, form);
-  const before =
-    form.arrays === query.arrays
-      ? new GpuWorksheet(query.formulas.withMargins(), routine.inputWidth)
-      : new GpuWorksheet(worksheets.before);
+  const worksheets = worksheetsOf(query, form);
+  const before = worksheets.before
+    ? new GpuWorksheet(worksheets.before)
+    : new GpuWorksheet(query.formulas.withMargins(), routine.inputWidth);
   const after = new GpuWorksheet(worksheets.after);
   const [on, stencil, engine] = [
     new GpuFunctions(query.who, link),

@@ -1,5 +1,5 @@
 /** Divides a stage into rounds, and writes their heads in the form that shaders/stage.ts reads. */
-import { bitCount } from '../../support/bits.js';
+import { parity } from '../../support/bits.js';
 import { range } from '../../support/lists.js';
 import { type Flip, flipsOf, type Parity, type Pass } from '../plan/passes.js';
 import { Span } from '../plan/span.js';
@@ -59,11 +59,7 @@ export class Group {
   parity(mask: Parity): [number, number, number] {
     const placed = this.placement.parity(mask);
     const inTile = this.tile.restrict(placed);
-    return [
-      placed,
-      inTile,
-      this.steps.reduce((pattern, step, bit) => pattern | ((bitCount(step & inTile) & 1) << bit), 0),
-    ];
+    return [placed, inTile, this.steps.reduce((pattern, step, bit) => pattern | (parity(step & inTile) << bit), 0)];
   }
 
   private inTile(flip: Flip): number {
